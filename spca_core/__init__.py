@@ -1,0 +1,1 @@
+"""Sparse PCA by iterative thresholding (Ma 2013)."""

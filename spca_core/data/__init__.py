@@ -1,0 +1,1 @@
+"""Data sets: their record, simulation, preparation and wavelet transform."""
