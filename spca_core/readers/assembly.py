@@ -1,0 +1,108 @@
+"""Put the measurements and their margins together as a Dataset."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from spca_core.data.dataset import Dataset, numbered
+from spca_core.errors import InputError
+from spca_core.readers.corner import HEIGHT, WIDTH, Corner, Role
+from spca_core.readers.grid import Indices, spell_numbers
+from spca_core.readers.layout import Layout, settle_orientation
+from spca_core.readers.margins import Margin, read_margin, unique_names
+from spca_core.readers.orientation import UNKNOWN
+from spca_core.readers.table import Job, Table
+from spca_core.readers.values import mark_missing, read_values
+from spca_core.readers.wording import counted
+
+_DENSE_ONLY = (
+    "skip_rows",
+    "skip_footer",
+    "header_rows",
+    "name_column",
+    "label_columns",
+    "label_rows",
+    "ignore_columns",
+)
+
+
+def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
+    values = read_values(layout, job, is_matrix=table.is_matrix)
+    grid = layout.grid
+    corner = "" if layout.name_column is None else layout.header[layout.name_column]
+    down = read_margin(grid, layout.rows, layout.name_column, corner, layout.label_columns)
+    across = read_margin(grid.transposed(), layout.columns, None, "", layout.label_rows)
+    if layout.header_row is not None:
+        # Beside a header of wavelengths, the corner cell may say what they are.
+        title = corner if not layout.features_in_rows and "/" in corner else ""
+        across = replace(
+            across, names=[layout.header[c] for c in layout.columns.tolist()], title=title
+        )
+    down = down.with_labels(_part(table.row_labels, layout.rows))
+    across = across.with_labels(_part(table.column_labels, layout.columns))
+    samples, features = (across, down) if layout.features_in_rows else (down, across)
+    return _dataset(values, samples, features, name, job)
+
+
+def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:
+    if refused := [option for option in _DENSE_ONLY if getattr(job.options, option)]:
+        raise InputError(f"A sparse matrix is read whole. Leave out the option {refused[0]}.")
+    orientation = settle_orientation(table, job) or UNKNOWN
+    job.use(features_in_rows=orientation.features_in_rows)
+    job.notes.append(orientation.note)
+    down, across = (
+        Margin(None, "", pd.DataFrame(index=pd.RangeIndex(length))).with_labels(labels)
+        for length, labels in zip(
+            table.cells.shape, (table.row_labels, table.column_labels), strict=True
+        )
+    )
+    matrix = table.cells.T.tocsr() if orientation.features_in_rows else table.cells.copy()
+    matrix.data = mark_missing(matrix.data, job)
+    samples, features = (across, down) if orientation.features_in_rows else (down, across)
+    return _dataset(matrix, samples, features, name, job)
+
+
+def sparse_corner(table: Table) -> Corner:
+    cells = [spell_numbers(row) for row in table.cells[:HEIGHT, :WIDTH].toarray()]
+    return Corner(cells, [[Role.numbers] * len(row) for row in cells])
+
+
+def _part(labels: pd.DataFrame, indices: Indices) -> pd.DataFrame:
+    return labels.iloc[indices] if len(labels.columns) else labels
+
+
+def _dataset(values: object, samples: Margin, features: Margin, name: str, job: Job) -> Dataset:
+    axis, axis_name = features.axis()
+    feature_names = features.names
+    if feature_names is None and axis is not None:
+        feature_names = spell_numbers(np.round(axis, 6))
+    dataset = Dataset(
+        values=values,
+        sample_names=_names(samples.names, len(samples.labels), "observation", job),
+        feature_names=_names(feature_names, len(features.labels), "feature", job),
+        labels=samples.labels,
+        feature_labels=features.labels,
+        axis=axis,
+        axis_name=axis_name,
+        notes=job.notes,
+        name=name,
+    )
+    if axis is not None:
+        job.notes.append(f"The features lie on an axis from {axis[0]:g} to {axis[-1]:g}.")
+    if missing := dataset.n_missing:
+        share = missing / (dataset.n * dataset.p)
+        job.notes.append(f"Missing: {counted(missing, 'value')} ({100 * share:.2g}% of all).")
+    return dataset
+
+
+def _names(found: list[str] | None, count: int, noun: str, job: Job) -> list[str]:
+    if found is None:
+        return numbered(noun, count)
+    if not all(found):
+        found = [name or f"{noun} {number}" for number, name in enumerate(found, start=1)]
+    names = unique_names(found)
+    if names != found:
+        repeats = sum(new != old for new, old in zip(names, found, strict=True))
+        job.notes.append(f'Numbered {counted(repeats, f"repeated {noun} name")}, as in "name (2)".')
+    return names

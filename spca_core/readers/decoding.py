@@ -1,0 +1,95 @@
+"""Bytes in any encoding become UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from spca_core.errors import InputError
+from spca_core.readers.table import Job
+
+# UTF-32 comes first because its mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
+_SAMPLE = 2**16
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+
+
+def decode(content: bytes, job: Job) -> bytes:
+    encoding = job.options.encoding or _guess_encoding(content, job)
+    job.use(encoding=encoding)
+    if not (encoding == "utf-8" and content.isascii()):
+        content = _to_utf8(content, encoding)
+    content = content.rstrip(b"\x1a\0")  # Old programs close or pad a file with these.
+    if b"\0" in content or len(_CONTROL.findall(content[:_SAMPLE])) > 3:
+        raise _binary()
+    if b"\r" in content:
+        # The doubled return comes from writing CSV in text mode on Windows.
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content
+
+
+def _to_utf8(content: bytes, encoding: str) -> bytes:
+    try:
+        return content.decode(encoding).replace("\ufeff", "").encode()
+    except UnicodeError as error:
+        raise InputError(
+            f"The file is not valid {encoding} text: it is cut short or in another encoding. "
+            "Save it as UTF-8, or set the option encoding."
+        ) from error
+
+
+def _guess_encoding(content: bytes, job: Job) -> str:
+    wide = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    if wide := wide or _unmarked_utf16(content[:_SAMPLE]):
+        job.notes.append(f"Read the text as {wide.upper()}.")
+        return wide
+    if content.isascii() or _decodes(content, "utf-8"):
+        return "utf-8"
+    if len(_CONTROL.findall(content[:_SAMPLE])) > 3:
+        raise _binary()
+    encoding = _code_page(content)
+    job.notes.append(
+        f"The text is not UTF-8, and its encoding is ambiguous: read it as {encoding}. "
+        "If names look wrong, set the option encoding."
+    )
+    return encoding
+
+
+def _unmarked_utf16(sample: bytes) -> str | None:
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > 0.3 * len(sample) and min(even, odd) < 0.02 * len(sample):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _code_page(content: bytes) -> str:
+    start = re.search(rb"[\x80-\xff]", content)
+    window = content[max(0, start.start() - 30) if start else 0 :][: 16 * _SAMPLE]
+    words = b" ".join(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][\x40-\xff]*", window[:_SAMPLE]))
+    # A detector has nothing to go on in a few accents, and those are nearly always Western.
+    if len(re.findall(rb"[\x80-\xff]", words)) > 0.5 * len(words) and len(words) > 7:
+        from charset_normalizer import from_bytes
+
+        for match in from_bytes(words, cp_isolation=_CODE_PAGES):
+            if _decodes(content, match.encoding):
+                return match.encoding
+    return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+
+
+def _decodes(content: bytes, encoding: str) -> bool:
+    try:
+        content.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _binary() -> InputError:
+    return InputError(
+        "The file holds binary data in a format that is not known here. Export it as CSV, Excel, "
+        "NPY, MAT or Parquet."
+    )

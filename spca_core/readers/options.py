@@ -1,0 +1,139 @@
+"""The overrides for the reader's guesses."""
+
+import codecs
+from dataclasses import dataclass, field, fields, replace
+from numbers import Integral, Real
+from typing import Any, Self
+
+from spca_core.errors import InputError
+
+SPACES = " "
+WIDE_SPACES = "  "
+DELIMITERS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "pipe": "|",
+    "comma": ",",
+    "space": SPACES,
+    "two spaces": WIDE_SPACES,
+}
+THOUSANDS = ("", ",", ".", " ", "'")
+
+
+def _option(kind: type, help_text: str) -> Any:
+    return field(default=None, metadata={"kind": kind, "help": help_text})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Overrides for the reader's guesses. None leaves a choice to the reader.
+
+    Rows and columns are those of the file, whichever way round the table is. A column is spelled
+    by its header or as "column 3", a row by its name or as "row 3". Each field's metadata holds
+    its "help" sentence and its "kind": str, int, bool or tuple.
+    """
+
+    encoding: str | None = _option(str, "The text encoding, such as utf-8, cp1252 or shift_jis.")
+    delimiter: str | None = _option(
+        str, "What separates the cells: one character, or tab, space or two spaces."
+    )
+    decimal: str | None = _option(str, "The decimal mark: a point or a comma.")
+    thousands: str | None = _option(
+        str, "What groups thousands: a comma, point, space or apostrophe, or empty for nothing."
+    )
+    missing_values: tuple[str, ...] | None = _option(
+        tuple, "Words or numbers that mean a missing value, besides NA and its usual spellings."
+    )
+    table: str | None = _option(
+        str, "Which sheet, variable, archive member or stacked table to read."
+    )
+    skip_rows: int | None = _option(int, "How many rows stand above the table and its header.")
+    skip_footer: int | None = _option(int, "How many rows stand below the table.")
+    header_rows: int | None = _option(int, "How many rows form the header; 0 if there is none.")
+    features_in_rows: bool | None = _option(
+        bool, "Whether each row is a feature (a gene, a wavelength) and each column an observation."
+    )
+    name_column: str | None = _option(str, "The column that names the rows, or empty for none.")
+    label_columns: tuple[str, ...] | None = _option(
+        tuple, "Columns that describe the rows and are not measurements."
+    )
+    label_rows: tuple[str, ...] | None = _option(
+        tuple, "Rows that describe the columns and are not measurements."
+    )
+    feature_columns: tuple[str, ...] | None = _option(
+        tuple, "Columns to read as measurements, although they look like names or labels."
+    )
+    ignore_columns: tuple[str, ...] | None = _option(tuple, "Columns to leave out altogether.")
+    sheet_id_column: str | None = _option(
+        str, "The column of the sample sheet that holds the observations' names."
+    )
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            if value is not None:
+                value = _of_kind(option.name, value, option.metadata["kind"])
+                object.__setattr__(self, option.name, value)
+        if self.delimiter is not None:
+            object.__setattr__(self, "delimiter", _delimiter(self.delimiter))
+        if self.encoding is not None:
+            _check_encoding(self.encoding)
+        self._check_number_marks()
+
+    def over(self, defaults: "ReadOptions") -> Self:
+        """These options, with `defaults` wherever they leave the choice open."""
+        unset = [option.name for option in fields(self) if getattr(self, option.name) is None]
+        return replace(self, **{name: getattr(defaults, name) for name in unset})
+
+    def _check_number_marks(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+        if self.thousands not in (None, *THOUSANDS):
+            raise InputError(
+                f"thousands must be ',', '.', a space, an apostrophe or empty, "
+                f"not {self.thousands!r}."
+            )
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise InputError(f"decimal and thousands are both {self.decimal!r}. Change one.")
+
+
+def _of_kind(name: str, value: object, kind: type) -> object:
+    if kind is tuple:
+        items = value if isinstance(value, list | tuple) else [value]
+        if all(isinstance(item, str | Real) and not isinstance(item, bool) for item in items):
+            return tuple(str(item) for item in items)
+    elif kind is int:
+        if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0:
+            return int(value)
+    elif isinstance(value, kind):
+        return value
+    wanted = {
+        tuple: "a list of names",
+        int: "a whole number, 0 or more",
+        bool: "true or false",
+        str: "text",
+    }[kind]
+    raise InputError(f"{name} must be {wanted}, not {value!r:.60}.")
+
+
+def _delimiter(spelling: str) -> str:
+    delimiter = DELIMITERS.get(spelling.lower(), spelling.replace("\\t", "\t"))
+    is_character = len(delimiter) == 1 and delimiter.isascii() and delimiter not in '"\r\n\0'
+    if not is_character and delimiter != WIDE_SPACES:
+        raise InputError(
+            f"delimiter must be one ASCII character other than a quote or a line end, or one of "
+            f"{', '.join(DELIMITERS)}; not {spelling!r:.60}."
+        )
+    return delimiter
+
+
+def _check_encoding(name: str) -> None:
+    try:
+        "a".encode(name)  # Refuses codecs that are not text encodings, such as zlib.
+        is_escape_scheme = codecs.lookup(name).name.endswith(("escape", "idna", "punycode"))
+    except (LookupError, ValueError):
+        is_escape_scheme = True
+    if is_escape_scheme:
+        raise InputError(
+            f"{name!r:.60} is not a known text encoding. Try utf-8, utf-16, cp1252 or shift_jis."
+        )

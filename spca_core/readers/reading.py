@@ -1,0 +1,200 @@
+"""The two ways in: `read` for code, and `inspect` for a page that shows what was guessed."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import pandas as pd
+
+from spca_core.data.dataset import Dataset
+from spca_core.errors import InputError
+from spca_core.limits import DEFAULT_LIMITS, Limits
+from spca_core.readers.corner import Corner
+from spca_core.readers.options import ReadOptions
+
+Source = str | os.PathLike[str] | IO[bytes]
+_GUESS_EVERYTHING = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A data set, and how its file was understood.
+
+    Attributes
+    ----------
+    dataset : Dataset
+    corner : Corner
+        The top corner of the file, with the role of each cell.
+    tables : tuple of str
+        The choices for the option `table`; empty if the file holds only one.
+    guessed : ReadOptions
+        The values used, given or guessed. Reading again with them gives the same data set.
+        Options that do not apply to the format are None.
+    columns : tuple of str
+        The file's columns, as the options spell them.
+    """
+
+    dataset: Dataset
+    corner: Corner
+    tables: tuple[str, ...]
+    guessed: ReadOptions
+    columns: tuple[str, ...]
+
+
+def read(
+    source: Source,
+    *,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    thousands: str | None = None,
+    missing_values: Sequence[str | float] | None = None,
+    table: str | None = None,
+    skip_rows: int | None = None,
+    skip_footer: int | None = None,
+    header_rows: int | None = None,
+    features_in_rows: bool | None = None,
+    name_column: str | None = None,
+    label_columns: Sequence[str] | None = None,
+    label_rows: Sequence[str] | None = None,
+    feature_columns: Sequence[str] | None = None,
+    ignore_columns: Sequence[str] | None = None,
+    sheet_id_column: str | None = None,
+    sample_sheet: Source | pd.DataFrame | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Dataset:
+    """Read a table of measurements, guessing its format and layout.
+
+    Each keyword overrides one guess. Rows and columns are those of the file, whichever way round
+    the table lies. A column is given by its header or as "column 3", a row by its name or as
+    "row 3".
+
+    Parameters
+    ----------
+    source : path or binary file
+        Delimited text, a workbook, NPY, NPZ, MAT, Matrix Market, Parquet, GCT or a GEO file,
+        plain or compressed.
+    encoding, delimiter, decimal, thousands : str, optional
+        The dialect of a text file.
+    missing_values : sequence of str or float, optional
+        What means missing, besides NA and its usual spellings. Replaces the guess of codes
+        such as -999.
+    table : str, optional
+        The sheet, variable, archive member or stacked table.
+    skip_rows, skip_footer, header_rows : int, optional
+        The number of rows above the table, below it, and in its header.
+    features_in_rows : bool, optional
+        True if each column of the file is an observation.
+    name_column : str, optional
+        The column that names the rows, or "" for none.
+    label_columns, feature_columns, ignore_columns : sequence of str, optional
+        Columns to take as labels, to take as measurements, and to leave out. The others are
+        still guessed.
+    label_rows : sequence of str, optional
+        All the rows of numbers that are labels.
+    sheet_id_column : str, optional
+        The sample sheet's column of identifiers.
+    sample_sheet : path, binary file or DataFrame, optional
+        More labels, one row for each observation, joined by identifier.
+    limits : Limits
+        How large the file and its matrix may be.
+
+    Returns
+    -------
+    Dataset
+        Observations in rows. Its `notes` state every guess.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or is past the limits.
+    """
+    given = locals()
+    options = ReadOptions(**{name: given[name] for name in ReadOptions.__dataclass_fields__})
+    content, name = _load(source, limits)
+    if sample_sheet is None or isinstance(sample_sheet, pd.DataFrame):
+        return _read(content, name, options, sample_sheet, limits).dataset
+    return _read(content, name, options, _load(sample_sheet, limits)[0], limits).dataset
+
+
+def inspect(
+    content: bytes,
+    name: str,
+    options: ReadOptions = _GUESS_EVERYTHING,
+    *,
+    sample_sheet: tuple[bytes, str] | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Reading:
+    """Read a file's content as `read` does, and tell how it was understood.
+
+    Parameters
+    ----------
+    content : bytes
+    name : str
+        The name for the data set. It has no say in how the content is read.
+    options : ReadOptions
+    sample_sheet : (bytes, str), optional
+        The content and name of a sample sheet.
+    limits : Limits
+    """
+    return _read(content, name, options, sample_sheet[0] if sample_sheet else None, limits)
+
+
+def _read(
+    content: bytes,
+    name: str,
+    options: ReadOptions,
+    sheet: bytes | pd.DataFrame | None,
+    limits: Limits,
+) -> Reading:
+    # The parsers load on first use, so that importing the package stays quick.
+    from spca_core.readers import assembly
+    from spca_core.readers.corner import corner_of
+    from spca_core.readers.formats import read_table
+    from spca_core.readers.grid import Grid
+    from spca_core.readers.layout import find_layout
+    from spca_core.readers.sample_sheet import join_sample_sheet
+    from spca_core.readers.table import Job
+
+    job = Job(options, limits)
+    table = read_table(bytes(content), job)
+    if isinstance(table.cells, Grid):
+        layout = find_layout(table, job)
+        job.check_table_was_found()
+        dataset = assembly.dense_dataset(table, layout, name, job)
+        corner, columns = corner_of(layout), tuple(layout.spellings.values())
+    else:
+        job.check_table_was_found()
+        dataset = assembly.sparse_dataset(table, name, job)
+        corner, columns = assembly.sparse_corner(table), ()
+    if sheet is not None:
+        dataset = join_sample_sheet(dataset, sheet, job)
+    return Reading(dataset, corner, tuple(job.tables), job.used, columns)
+
+
+def _load(source: Source, limits: Limits) -> tuple[bytes, str]:
+    """A file's content and name. One byte past the limit is enough to refuse it."""
+    if isinstance(source, str | os.PathLike):
+        path = Path(source)
+        try:
+            with path.expanduser().open("rb") as file:
+                return _load(file, limits)
+        except InputError:
+            raise
+        except (OSError, ValueError, RuntimeError) as error:
+            cause = getattr(error, "strerror", None) or "not a valid path"
+            raise InputError(f"Cannot open {str(path)!r:.200}: {cause}. Check the path.") from error
+    chunks, size = [], 0
+    try:
+        while size <= limits.file_bytes and (chunk := source.read(2**26)):
+            chunks.append(chunk)
+            size += len(chunk)
+        content = b"".join(chunks)
+    except (AttributeError, TypeError, ValueError, OSError, EOFError) as error:
+        raise InputError(
+            'This source cannot be read. Give a path, or a file opened with open(path, "rb").'
+        ) from error
+    name = getattr(source, "name", None)
+    return content, Path(name).name if isinstance(name, str) else "data"

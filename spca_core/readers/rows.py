@@ -1,0 +1,75 @@
+"""Which rows below the header describe the columns rather than measure them."""
+
+import numpy as np
+
+from spca_core.readers.columns import Columns, Reason, Reasons
+from spca_core.readers.grid import EMPTY, NUMBER, TEXT, Grid, Indices, block, spread
+from spca_core.readers.sequences import is_class_codes, is_whole
+
+_MOST_ANNOTATION_ROWS = 50
+
+
+def numeric_columns(grid: Grid, rows: Indices, columns: Indices) -> Indices:
+    kinds = block(grid.kinds, spread(rows[len(rows) // 2 :], 100), columns)
+    return columns[np.sum(kinds == NUMBER, axis=0) >= np.maximum(np.sum(kinds == TEXT, axis=0), 1)]
+
+
+def text_rows(grid: Grid, rows: Indices, columns: Indices) -> Reasons:
+    """Rows of words at the top or the very bottom. In the middle they are reported as strays."""
+    numeric = numeric_columns(grid, rows, columns)
+
+    def is_wordy(row: int) -> bool:
+        kinds = grid.kinds[row, numeric]
+        return bool(np.sum(kinds == TEXT) > max(np.sum(kinds == NUMBER), 1))
+
+    found: Reasons = {}
+    pending: list[int] = []
+    for row in map(int, rows[:-1][:_MOST_ANNOTATION_ROWS]):
+        if not is_wordy(row):
+            pending.append(row)
+        elif not pending or _annotates(grid, row, pending, rows, numeric):
+            found |= dict.fromkeys(pending, Reason.ANNOTATION) | {row: Reason.TEXT}
+            pending = []
+    for row in map(int, rows[:0:-1][:_MOST_ANNOTATION_ROWS]):
+        if not is_wordy(row) or len(set(grid.row(row, numeric))) == 1:
+            break
+        found[row] = Reason.TEXT
+    return found if len(found) < len(rows) else {}
+
+
+def _annotates(grid: Grid, row: int, above: list[int], rows: Indices, numeric: Indices) -> bool:
+    """Classes after a few numeric rows (age, grade) that are unlike the rows further down."""
+    words = set(grid.row(row, numeric))
+    below = rows[rows > row]
+    if not 1 < len(words) < len(numeric) or len(below) < 2 * len(above):
+        return False
+    rest = block(grid.numbers, spread(below, 50), numeric)
+    return all(_is_unlike(grid.numbers[other, numeric], rest) for other in above) or (
+        len(above) <= 3 and len(below) >= 50
+    )
+
+
+def _is_unlike(values: np.ndarray, rest: np.ndarray) -> bool:
+    if is_whole(values) and not any(is_whole(row) for row in rest[np.any(rest > 0, axis=1)]):
+        return True
+    return is_class_codes(values) and np.mean([is_class_codes(row) for row in rest]) < 0.1
+
+
+def unannotated_rows(table: Columns, described: Reasons) -> Reasons:
+    """Top rows with empty cells in the annotation columns, which all the other rows fill."""
+    grid, rows = table.grid, table.rows
+    numeric = table.without(described)
+    annotation = np.array(
+        sorted(c for c in described if len(numeric) and c < numeric[0])[1:], dtype=np.intp
+    )
+    if not len(annotation):
+        return {}
+    is_bare = (block(grid.kinds, rows[:1000], annotation) <= EMPTY).all(axis=1)
+    count = int(is_bare.argmin())
+    if not 0 < count <= _MOST_ANNOTATION_ROWS or is_bare[count:].mean() > 0.05:
+        return {}
+    rest = block(grid.numbers, spread(rows[count:], 50), numeric)
+    unlike = [_is_unlike(grid.numbers[row, numeric], rest) for row in rows[:count]]
+    return (
+        dict.fromkeys(map(int, rows[:count]), Reason.ANNOTATION) if np.mean(unlike) >= 0.5 else {}
+    )

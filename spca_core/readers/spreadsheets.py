@@ -1,0 +1,111 @@
+"""Formats with typed cells: workbooks (xlsx, xls, ods), Parquet and data frames."""
+
+import io
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from spca_core.errors import InputError
+from spca_core.readers.grid import EMPTY, NUMBER, Floats, Grid, Indices, spell_numbers, spread
+from spca_core.readers.isolation import run_native
+from spca_core.readers.options import ReadOptions
+from spca_core.readers.packing import archive_errors, open_zip
+from spca_core.readers.spelling import guess_spelling
+from spca_core.readers.table import Job, Table, likeliest
+
+
+def read_workbook(content: bytes, job: Job) -> Table:
+    size = len(content)
+    if content.startswith(b"PK"):
+        with archive_errors():
+            size = sum(member.file_size for member in open_zip(content, job).infolist())
+    sheets, arrays = run_native("workbook", "workbook", content, size, job)
+    if not sheets:
+        raise InputError("Every sheet of the workbook is empty. Load a file that holds a table.")
+    numbers, places = arrays[::2], arrays[1::2]
+    sizes = [
+        0 if sheet["hidden"] else _count_numbers(values, sheet["texts"])
+        for sheet, values in zip(sheets, numbers, strict=True)
+    ]
+    chosen = job.choose("sheet", [sheet["name"] for sheet in sheets], likeliest(sizes))
+    return Table(cells=_mixed_grid(numbers[chosen], places[chosen], sheets[chosen]["texts"], job))
+
+
+def _count_numbers(numbers: Floats, texts: list[str]) -> int:
+    stored_as_text = sum(bool(re.fullmatch(r"-?[\d.,]+", text)) for text in texts)
+    return int(np.count_nonzero(~np.isnan(numbers))) + stored_as_text
+
+
+def read_parquet(content: bytes, job: Job) -> Table:
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(io.BytesIO(content))
+        groups = [file.metadata.row_group(group) for group in range(file.num_row_groups)]
+        rows = max(file.metadata.num_rows, sum(group.num_rows for group in groups))
+        job.check_grid(rows * file.metadata.num_columns)
+        job.check_unpacked(sum(group.total_byte_size for group in groups))
+        if any(pa.types.is_nested(column.type) for column in file.schema_arrow):
+            raise InputError(
+                "This Parquet file has columns of lists or records. Save it with one number or "
+                "one word in each cell."
+            )
+        table = file.read(use_threads=False)
+        table.validate(full=True)
+        frame = table.to_pandas(use_threads=False)
+    except InputError:
+        raise
+    except Exception as error:  # Arrow, JSON and pandas each have their own for damaged files.
+        raise InputError(
+            "This Parquet file is cut short or damaged. Save it again, or export it as CSV."
+        ) from error
+    return table_of_frame(frame, job)
+
+
+def table_of_frame(frame: pd.DataFrame, job: Job) -> Table:
+    """A header row above the cells, with the index in front unless it only counts the rows."""
+    if not isinstance(frame.index, pd.RangeIndex) or frame.index.name is not None:
+        names = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=names, allow_duplicates=True)
+    height, width = frame.shape
+    numbers = np.full((height + 1, width), np.nan)
+    places, texts = [np.arange(width)], [str(name) for name in frame.columns]
+    is_numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
+    numbers[1:, is_numeric] = frame.iloc[:, is_numeric].to_numpy(float, na_value=np.nan)
+    for column in np.flatnonzero(~is_numeric):
+        values = frame.iloc[:, column]
+        rows = np.flatnonzero(values.notna())
+        places.append((rows + 1) * width + column)
+        texts += [_spell(value) for value in values.iloc[rows]]
+    grid = _mixed_grid(numbers, np.concatenate(places), texts, job)
+    return Table(cells=grid, known=ReadOptions(skip_rows=0, skip_footer=0, header_rows=1))
+
+
+def _spell(value: Any) -> str:
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return str(value).removesuffix(" 00:00:00")
+
+
+def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) -> Grid:
+    """Numbers, and text at flat positions. That text may hold numbers too."""
+    if not numbers.size:
+        raise InputError("The table is empty. Load a file that holds numbers.")
+    texts = [text.encode(errors="replace").decode().strip() for text in texts]
+    kinds = np.where(np.isnan(numbers), EMPTY, NUMBER)
+    sample = [texts[index] for index in spread(np.arange(len(texts)), 2000)]
+    spelling = guess_spelling(sample, "\t", job)
+    if texts:
+        numbers.flat[places], kinds.flat[places] = spelling.parse(pa.array(texts, pa.string()))
+    spelling.report(job)
+    text_at = dict(zip(places.tolist(), texts, strict=True))
+
+    def spell(rows: Indices, columns: Indices) -> list[str]:
+        flat = (rows * numbers.shape[1] + columns).tolist()
+        spelled = spell_numbers(numbers[rows, columns])
+        return [text_at.get(place, number) for place, number in zip(flat, spelled, strict=True)]
+
+    return Grid(numbers, kinds, spell)

@@ -1,0 +1,104 @@
+"""What a format hands to the layout guess, and the record of one reading."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from spca_core.errors import InputError
+from spca_core.limits import Limits
+from spca_core.readers.grid import Grid
+from spca_core.readers.options import ReadOptions
+from spca_core.readers.wording import listed, quoted
+
+_NESTED = " / "
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    """Cells, with whatever their format says about them.
+
+    Attributes
+    ----------
+    cells : Grid or SciPy sparse array
+    known : ReadOptions
+        The layout as far as the format fixes it.
+    orientation_reason : str
+        Why `known.features_in_rows` is what it is.
+    row_labels, column_labels : DataFrame
+        Descriptions stored outside the cells, indexed by row and by column of the grid.
+    is_matrix : bool
+        The format keeps names and labels apart, so every cell is a measurement.
+    """
+
+    cells: Grid | Any
+    known: ReadOptions = field(default_factory=ReadOptions)
+    orientation_reason: str = ""
+    row_labels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    column_labels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    is_matrix: bool = False
+
+
+@dataclass
+class Job:
+    """One reading of one file: what was asked for, and what has been decided so far."""
+
+    options: ReadOptions
+    limits: Limits
+    notes: list[str] = field(default_factory=list)
+    used: ReadOptions = field(default_factory=ReadOptions)
+    tables: list[str] = field(default_factory=list)
+
+    def use(self, **values: Any) -> None:
+        """Record the value that an option has turned out to have."""
+        self.used = replace(self.used, **values)
+
+    @property
+    def awaits_table(self) -> bool:
+        """Whether the table asked for lies deeper than what has been chosen."""
+        return self.options.table not in (None, "", self.used.table)
+
+    def choose(self, noun: str, names: Sequence[str], likeliest: int) -> int:
+        """Pick a member, sheet, variable or stacked table. Choices nest: "a.xlsx / Sheet2"."""
+        outer, wanted = self.used.table, self.options.table or ""
+        paths = [f"{outer}{_NESTED}{name}" if outer else name for name in names]
+        asked = [i for i, path in enumerate(paths) if path == wanted] or [
+            i for i, path in enumerate(paths) if wanted.startswith(path + _NESTED)
+        ]
+        if len(names) == 1 and not asked:
+            return 0
+        chosen = asked[0] if asked else likeliest
+        place = self.tables.index(outer) if outer else 0
+        self.tables[place : place + 1] = paths
+        self.use(table=paths[chosen])
+        if others := [path for path in paths if path != paths[chosen]]:
+            self.notes.append(
+                f"Read the {noun} {quoted(names[chosen])}. The file also holds {listed(others)}: "
+                "choose another with the option table."
+            )
+        return chosen
+
+    def check_table_was_found(self) -> None:
+        if self.awaits_table:
+            remedy = f"Choose among {listed(self.tables, 20)}." if self.tables else "Leave it out."
+            raise InputError(f"The file has no table {quoted(self.options.table or '')}. {remedy}")
+
+    def check_grid(self, cells: int) -> None:
+        """Names, labels and titles get some room beside a matrix that is right at the limit."""
+        if cells > 1.1 * self.limits.cells:
+            self.limits.check_cells(cells)
+
+    def check_unpacked(self, size: int) -> None:
+        if size > self.limits.unpacked_bytes:
+            raise InputError(
+                f"The file unpacks to more than the limit of {self.limits.unpacked_bytes:,} bytes. "
+                "Save a smaller part of it, or raise the limit with "
+                "limits=Limits(unpacked_bytes=...) in Python."
+            )
+
+
+def likeliest(sizes: Sequence[int]) -> int:
+    """The main table comes first, unless it is a small thing such as a cover sheet."""
+    largest = max(sizes)
+    return next(index for index, size in enumerate(sizes) if size >= 0.75 * largest)

@@ -1,0 +1,105 @@
+"""What names say: the words and identifiers that are usual in each field."""
+
+import re
+from collections.abc import Callable, Sequence
+
+
+def _words(name: str) -> str:
+    """ "SampleID", "sample_id" and "Sample.ID" all become "sample id"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:100])
+    return " ".join(re.findall(r"[^\W_]+", spaced.lower()))
+
+
+def _is(pattern: str) -> Callable[[str], bool]:
+    """A test of a whole name, whatever its case and punctuation."""
+    compiled = re.compile(pattern)
+    return lambda name: compiled.fullmatch(_words(name)) is not None
+
+
+def _has(pattern: str) -> Callable[[str], bool]:
+    """A test for a pattern anywhere in a name as it is written."""
+    compiled = re.compile(pattern)
+    return lambda name: compiled.search(name[:100]) is not None
+
+
+_KEY = r"( ?(ids?|names?|no|nr|num|number|code|symbols?|index|ref|accession))*"
+_OBSERVATION = (
+    r"sample|subject|patient|specimen|individual|participant|obs|observation|case|scan|spectrum|"
+    r"spectra|cell|barcode|run|trial|record|instance|animal|mouse"
+)
+_FEATURE = (
+    r"(ensembl |entrez |hgnc )?gene|probe( ?set)?|feature|transcript|protein|peptide|otu|asv|"
+    r"taxon|metabolite|compound|lipid|analyte|snp|marker|variable|mi ?rna|cpg|locus|orf|peak"
+)
+
+names_observations = _is(rf"({_OBSERVATION})s?{_KEY}")
+names_features = _is(
+    rf"({_FEATURE})s?{_KEY}|id ref|(hugo|hgnc|mgi) symbol|(tracking|target) id|"
+    r"(ensembl|entrez)( ?id)?|hybridization ref"
+)
+names_identifier = _is(
+    rf"(.* )?(id|ids|identifier|uid|uuid)|(sample|patient|subject|gene|row|user|[fi])id|idx|"
+    rf"index|name|no|nr|key|permno|row( ?names?)?|({_OBSERVATION}|row|serial|s|sl){_KEY}"
+)
+names_nothing = _is(r"|unnamed \d+( level \d+)?|index level \d+")
+names_calendar = _is(
+    r"(.* )?(date|datum|datetime|timestamp)|dates|year|yr|month|day|week|quarter|yyyymm(dd)?"
+)
+names_time = _is(r"(time|t|zeit|elapsed( time)?)( (s|sec|seconds|ms|min|h|hours|days))?|period")
+names_class = _is(
+    r"(class|label|group|category|cluster|batch|type)(es|s)?( (id|label|code|no))?|"
+    r".* (class|label|group|category|type|status)|sex|gender|status|condition|treatment|"
+    r"diagnosis|species|variety|cultivar|origin|subtype|tissue|genotype|phenotype|replicate|rep|"
+    r"plate|fold|split|stage|grade|digit|activity|subject|classe|klasse|gnd"
+)
+names_response = _is(r"target|response|outcome|labels?|y|y ?(train|test|cal|val|true)")
+names_annotation = _is(
+    r"((gene|transcript|effective|eff|exon|exonic|merged) ?)?(length|len)( (bp|kb))?|width|"
+    r"chr|chrom|chromosome|(gene |chrom |tx )?(start|end|stop)( (pos|position|bp))?|strand|pos|"
+    r"position|gc( (content|percent))?|entrez.*|base mean|log ?2? ?(fc|fold change)|lfc se|"
+    r"p ?val(ue)?|p ?adj|adj p val|q ?val(ue)?|fdr|[ge]weight|(row |average )?(m ?z|mass)|"
+    r"(row |average )?(rt|retention time)( min)?|(mz|rt) ?(med|min|max)|mol weight.*"
+)
+names_remark = _is(r"notes?|comments?|remarks?|description|annotation")
+names_summary = _is(
+    r"(grand |column |row )?(totals?|sum|mean|average|avg|median)|std?( ?dev)?|sd|"
+    r"standard deviation|summe|gesamt|mittelwert"
+)
+names_extreme = _is(r"min|max|minimum|maximum|count|n")
+names_axis = _is(
+    r"(.* )?(wave ?(leng[th]*|numbers?)s?|wellenl\w+|wellenzahl|raman ?shift|chemical shift|"
+    r"2 ?theta)( .*)?|(lambda|λ|wl|wv|wn|wave|freq|frequency|energy|x ?axis|axis|channel|band)"
+    r"( (nm|um|µm|hz|khz|mhz|ev|kev|cm 1))?|(x )?(nm|cm 1|1 cm|ppm|m ?z|hz|ev|nanometers)"
+)
+is_unit = _is(r"nm|[uµμ]m|cm 1|1 cm|cm|ppm|m z|[kmg]?hz|k?ev|[mµμnu]?s|sec|min|h|deg")
+
+_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+looks_like_date = _has(
+    r"(?i)^X?((1[89]|20)\d\d([-/.]\d\d?[-/.]\d\d?|[-/:]\d\d$| ?[-:]?[qm]\d\d?$)|"
+    rf"\d\d?[-/.]\d\d?[-/.]\d\d(\d\d)?\b|(\d\d?[- ]?)?({_MONTHS})[a-z]*[-. ]+[\d, ]*\d\d$)"
+)
+looks_like_gene_id = _has(
+    r"^(ENS[A-Z]*[GTP]\d{6}|ILMN_\d|cg\d{8}|rs\d+$|[NX][MRP]_\d|A_\d\d_P\d|AFFX-|FBgn\d|WBGene|"
+    r"AT[1-5]G\d{5}|Y[A-P][LR]\d{3}[WC]|[a-z]{3}-(miR|mir|let)-|(OTU|ASV|Otu)_?\d)|_at$|"
+    r"^[OPQ]\d[A-Z\d]{3}\d(;|-\d)"
+)
+# Large families and household names, enough to recognise a list of gene symbols.
+looks_like_gene_symbol = _has(
+    r"(?i)^((M?RP[LS]|ZNF|ZFP|LINC|TMEM|CCDC|KRT|CXCL|CCL|MMP|CDK|WNT|FGF|RAB|USP|TRIM|KIF|MAPK|"
+    r"ADAM|ABC[A-G]|HOX[A-D]|FOX[A-Z]|SOX|STAT|CASP|NDUF[ABS])\d+[A-Z]?\d?|(SLC|COL|CYP)\d+[A-Z]\d+"
+    r"|C\d+orf\d+|HLA-\w+|\d{7}[A-Z]\d\dRik|GAPDH|ACTB|TP53|BRCA[12]|EGFR|MYC|KRAS|PTEN|ESR1|ERBB2|"
+    r"A1BG|A2M|TSPAN6|DPM1|XKR4|MKI67|VEGFA|CD[348][ADE]|CD\d\d)(\||$)"
+)
+looks_like_feature = _has(
+    r"(?i)^(feat(ure)?|var(iable)?|gene|probe|protein|metabolite|snp|pixel|band|att(r|ribute)?)"
+    r"[ _.-]?\d+$"
+)
+looks_like_sample = _has(
+    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa)\b|"
+    rf"^({_OBSERVATION}|samp|donor)[ _.-]?([a-z]?\d|[a-z]$)|(\b|_)rep(licate)?[ _.-]?\d|"
+    r"^(ctrl|control|(un)?treated|treat|trt|wt|ko|tumou?r|normal|mock)[ _.-]?\d"
+)
+
+
+def share(test: Callable[[str], bool], names: Sequence[str]) -> float:
+    return sum(map(test, names)) / max(len(names), 1)
