@@ -1,0 +1,186 @@
+"""Data made ready for the method: prepared, transformed, and in units of the noise.
+
+A Problem depends on none of α, γ, the rule or m, so one serves many fits.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property, lru_cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from spca_core.data.dataset import Dataset
+from spca_core.data.moments import column_moments
+from spca_core.data.preparation import Preparation, Prepared, prepare
+from spca_core.data.wavelets import WaveletBasis
+from spca_core.errors import InputError
+from spca_core.limits import DEFAULT_LIMITS
+from spca_core.method import rank
+from spca_core.method.arrays import Array
+from spca_core.method.covariance import (
+    Covariance,
+    DenseCovariance,
+    GivenCovariance,
+    SparseCovariance,
+)
+from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
+from spca_core.method.start import big_features, dtspca
+from spca_core.settings import DataSettings
+
+# Noise-free signals leave wavelet coefficients that are rounding error, not noise.
+_ROUNDING = 1e-11
+_MAX_SIGNAL_TO_NOISE = 1e60
+_FEW = 5  # eigenpairs enough for the usual m and for the rule that chooses it
+
+
+class PaperRank(NamedTuple):
+    """Section 3.5 of the paper."""
+
+    spikes: int
+    m: int
+    big_features: int
+    eigenvalues: Array  # of S_BB
+    cut: float  # 1 + δ
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    data: Dataset
+    preparation: Preparation
+    wavelets: WaveletBasis | None
+    covariance: Covariance  # in the working basis, divided by the noise variance
+    sigma: float  # the noise level of the prepared data
+
+    @property
+    def max_m(self) -> int:
+        """The rank that the shape of the data allows."""
+        return min(self.covariance.n - self.preparation.center, len(self.covariance.features))
+
+    def to_working(self, vectors: Array) -> Array:
+        return self.wavelets.analyse(vectors) if self.wavelets else vectors
+
+    def to_features(self, vectors: Array) -> Array:
+        return self.wavelets.synthesise(vectors) if self.wavelets else vectors
+
+    @cached_property
+    def truth(self) -> Array | None:
+        """The true eigenvectors in the working basis, if there are any."""
+        truth = self.data.truth
+        return None if truth is None or not truth.size else self.to_working(truth)
+
+    @cached_property
+    def working_names(self) -> list[str]:
+        """A name for each row of the loadings."""
+        names = list(self.data.feature_names)
+        for band in self.wavelets.bands if self.wavelets else ():
+            for number, (v, place) in enumerate(zip(band.indices, band.locations, strict=True), 1):
+                names[v] = f"{band.name} no. {number}, near {self.data.feature_names[round(place)]}"
+        return names
+
+    @cached_property
+    def pca(self) -> Callable[[int], Eigenpairs]:
+        """pca(count): ordinary PCA. Recent answers are remembered."""
+        return lru_cache(maxsize=4)(partial(leading_eigenpairs, self.covariance))
+
+    def dtspca(self, alpha: float, count: int) -> Eigenpairs:
+        """Algorithm 2, remembered while γ or the rule changes."""
+        return self._dtspca(alpha, max(count, _FEW)).first(count)
+
+    @cached_property
+    def _dtspca(self) -> Callable[[float, int], Eigenpairs]:
+        return lru_cache(maxsize=4)(partial(dtspca, self.covariance))
+
+    def __getstate__(self) -> dict[str, Any]:
+        # Remembered answers cannot be pickled, and can be worked out again.
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def paper_rank(self, alpha: float, most: int = DEFAULT_LIMITS.m) -> PaperRank:
+        size = len(big_features(self.covariance, alpha))
+        cut = rank.spike_cut(self.covariance, size)
+        eigenvalues = _down_to(cut, partial(self.dtspca, alpha), most)
+        spikes = min(int(np.sum(eigenvalues > cut)), most)
+        return PaperRank(spikes, rank.gap_rule(eigenvalues, spikes), size, eigenvalues, cut)
+
+    @cached_property
+    def noise_edge(self) -> float:
+        """The second opinion's cut on the eigenvalues of S."""
+        covariance = self.covariance
+        return rank.noise_edge(covariance.diagonal[covariance.features], max(covariance.n - 1, 1))
+
+    def second_opinion(self, most: int = DEFAULT_LIMITS.m) -> int:
+        """The number of eigenvalues that independent features would not produce."""
+        eigenvalues = _down_to(self.noise_edge, self.pca, most)
+        return min(int(np.sum(eigenvalues > self.noise_edge)), most)
+
+
+def _down_to(cut: float, eigenpairs: Callable[[int], Eigenpairs], most: int) -> Array:
+    """Leading eigenvalues, as far as the first one below `cut` or number `most` + 1."""
+    for count in (_FEW, 17, most + 1):
+        values = eigenpairs(min(count, most + 1)).values
+        if len(values) < count or values[-1] <= cut:
+            break
+    return values
+
+
+def pose(data: Dataset, settings: DataSettings) -> Problem:
+    prepared = prepare(
+        data,
+        center=settings.center,
+        scale=settings.scale,
+        log=settings.log,
+        normalize=settings.normalize,
+        missing=settings.missing,
+    )
+    preparation, values, spread, unit = prepared
+    mean, weights = preparation.mean / unit, preparation.weights * unit
+    wavelets = None
+    if settings.wavelet:
+        wavelets = WaveletBasis(settings.wavelet, data.p, preparation.kept)
+        values, spread, weights = _in_wavelets(data, prepared, wavelets)
+        mean = np.zeros(data.p)
+
+    sigma = _noise_level(spread[weights > 0], settings.noise_variance)
+    kind: type[GivenCovariance | SparseCovariance | DenseCovariance] = DenseCovariance
+    if data.covariance_n is not None:
+        kind = GivenCovariance
+    elif scipy.sparse.issparse(values):
+        kind = SparseCovariance
+    covariance = kind(values, data.n, mean, weights / sigma, (spread / sigma) ** 2)
+    return Problem(data, preparation, wavelets, covariance, sigma)
+
+
+def _noise_level(spread: Array, known_variance: float | None) -> float:
+    """σ: the root of the median variance, unless it is known."""
+    largest = spread.max()
+    sigma = np.sqrt(known_variance or 0) or largest * np.sqrt(np.median((spread / largest) ** 2))
+    if not largest / _MAX_SIGNAL_TO_NOISE < sigma < largest * _MAX_SIGNAL_TO_NOISE:
+        raise InputError(
+            "The noise variance and the largest variance are over 100 orders of magnitude apart. "
+            "Check noise_variance, or put the features on one footing with scale or log."
+        )
+    return float(sigma)
+
+
+def _in_wavelets(
+    data: Dataset, prepared: Prepared, wavelets: WaveletBasis
+) -> tuple[Array, Array, Array]:
+    """The transformed values, with each coefficient's spread and weight."""
+    preparation, values, spread, unit = prepared
+    if scipy.sparse.issparse(values):
+        raise InputError(
+            "A wavelet transform would fill in a sparse matrix. Turn wavelets off, or make the "
+            "data dense first."
+        )
+    size = spread.max()  # working at unit size keeps the squares in range
+    weights = preparation.weights * unit / size
+    if data.covariance_n is not None:
+        coefficients = wavelets.analyse(wavelets.analyse_rows(weights[:, None] * values * weights))
+        spread = np.sqrt(np.maximum(np.diag(coefficients), 0.0))
+        real = spread > np.sqrt(_ROUNDING) / 30
+    else:
+        coefficients = wavelets.analyse_rows(values, preparation.mean / unit, weights)
+        spread = np.hypot(*column_moments(coefficients))
+        real = spread > _ROUNDING
+    return coefficients, size * spread * real, size * real

@@ -1,0 +1,161 @@
+"""The outcome of a fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from spca_core import validation as valid
+from spca_core.analysis.problem import Problem
+from spca_core.data.dataset import Dataset
+from spca_core.data.intake import as_matrix
+from spca_core.errors import InputError
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.step import Stage, Step, StopReason
+from spca_core.method.subspace import loss
+from spca_core.method.variance import adjusted_variances
+from spca_core.settings import Settings
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A fitted subspace.
+
+    Attributes
+    ----------
+    basis : ndarray of shape (p, m)
+        Orthonormal, in the input's own features; zero where a feature was set aside.
+    loadings : ndarray of shape (p, m)
+        Unit columns, each sparse, in the working basis (features or wavelet coefficients).
+        The largest entry of each is positive.
+    support : ndarray of int
+        The non-zero rows of `loadings`.
+    scores : ndarray of shape (n, m)
+        The prepared observations times `basis`. A covariance matrix gives no rows.
+    explained_variance_ratio : ndarray of shape (m,)
+        The share of the prepared data's variance in each score, less what earlier scores
+        already explain (Zou, Hastie and Tibshirani 2006).
+    m, n_iter : int
+        Components found, and iterations taken.
+    stop_reason : str
+        "converged", "planned_steps", "max_iter", "cycle", "wiped_out", "no_spikes" or "direct".
+    history : tuple of Step
+        The iterates, the start first.
+    notes : list of str
+        Every departure from the paper, and every reason for doubt.
+    """
+
+    basis: Array
+    scores: Array
+    stop_reason: StopReason
+    history: tuple[Step, ...]
+    notes: list[str]
+    settings: Settings  # with a cross-validated γ filled in
+    problem: Problem
+    score_covariance: Array  # in units of the noise variance
+
+    @property
+    def data(self) -> Dataset:
+        return self.problem.data
+
+    @property
+    def sparse_step(self) -> Step:
+        """The last step before any refinement, which is not exactly sparse."""
+        return next(step for step in reversed(self.history) if step.stage != Stage.REFINED)
+
+    @property
+    def m(self) -> int:
+        return int(self.basis.shape[1])
+
+    @property
+    def n_iter(self) -> int:
+        return self.sparse_step.index
+
+    @cached_property
+    def loadings(self) -> Array:
+        return self.sparse_step.loadings
+
+    @property
+    def support(self) -> Indices:
+        return self.sparse_step.support
+
+    @property
+    def noise_variance(self) -> float:
+        """σ² of the prepared data, estimated or as given."""
+        return self.problem.sigma * self.problem.sigma
+
+    @property
+    def preparation(self) -> str:
+        """What was done to the data before the fit, in words."""
+        return self.problem.preparation.description
+
+    @cached_property
+    def explained_variance_ratio(self) -> Array:
+        return self._share(adjusted_variances(self.score_covariance))
+
+    @property
+    def subspace_variance_ratio(self) -> float:
+        """The share of the variance that projecting on the subspace keeps."""
+        return min(float(self._share(np.diag(self.score_covariance)).sum()), 1.0)
+
+    @cached_property
+    def pca_variance_ratio(self) -> Array:
+        """What ordinary PCA's first m components explain. Computed when first asked for."""
+        return self._share(self.problem.pca(self.m + 1).values[: self.m])
+
+    @property
+    def loss(self) -> float | None:
+        """The loss against the first m true eigenvectors of simulated data, or None."""
+        truth = self.problem.truth
+        if truth is None:
+            return None
+        return loss(self.history[-1].working_basis, truth[:, : max(self.history[0].m, 1)])
+
+    def transform(self, new_rows: Any) -> Array:
+        """Scores of new observations, after the same preparation as the fitted ones.
+
+        Parameters
+        ----------
+        new_rows : array, sparse matrix, DataFrame or Dataset of shape (k, p), or one row
+            A DataFrame or Dataset that has the fitted feature names is matched by name.
+
+        Returns
+        -------
+        ndarray of shape (k, m)
+        """
+        return self.problem.preparation.project(self._as_rows(new_rows), self.basis)
+
+    def _as_rows(self, rows: Any) -> Any:
+        if isinstance(rows, pd.Series):
+            rows = rows.to_frame().T
+        if isinstance(rows, pd.DataFrame):
+            return as_matrix(rows.iloc[:, self._positions([str(name) for name in rows.columns])])
+        if isinstance(rows, Dataset):
+            return as_matrix(rows.values)[:, self._positions(rows.feature_names)]
+        return as_matrix(rows, row_allowed=True)
+
+    def _positions(self, names: list[str]) -> list[int] | slice:
+        fitted = self.data.feature_names
+        position = {name: v for v, name in enumerate(names)}
+        lacking = [name for name in fitted if name not in position]
+        if names == fitted or len(lacking) == len(fitted):
+            return slice(None)
+        if lacking or len(set(fitted)) < len(fitted):
+            raise InputError(
+                f"The new rows lack or repeat fitted features ({valid.listing(lacking or fitted)})."
+                " Give the same features, or a plain array in the fitted order."
+            )
+        return [position[name] for name in fitted]
+
+    def _share(self, variances: Array) -> Array:
+        shares = variances / self.problem.covariance.diagonal.sum()
+        # When the components explain everything, rounding must not make it more than that.
+        return np.asarray(shares / max(1.0, shares.sum() * (1 + 1e-15)))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: m = {self.m}, {len(self.support)} of {self.data.p} features, "
+            f"{self.n_iter} iterations, {self.stop_reason}>"
+        )

@@ -1,0 +1,139 @@
+"""What happened along a run, step by step: the numbers behind the player and its table."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from spca_core.analysis.result import Result
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.step import Stage, Step
+from spca_core.method.subspace import canonical_angles, loss, nonzero_rows
+from spca_core.method.theory import high_signal_set
+
+
+def degrees(a: Array, b: Array, count: int) -> Array:
+    """`count` canonical angles, largest first. A direction that one basis lacks is at 90°."""
+    rows = np.union1d(nonzero_rows(a), nonzero_rows(b))
+    angles = np.degrees(canonical_angles(a[rows], b[rows]))
+    return np.concatenate([np.full(count - len(angles), 90.0), angles])
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Arrays have one row for each of `steps`, which are some or all of the result's history."""
+
+    result: Result
+    steps: tuple[Step, ...]
+
+    @classmethod
+    def of(cls, result: Result, most: int | None = None) -> "Trace":
+        """With `most`, a long run is sampled: densely at first, where most of it happens."""
+        history = result.history
+        if most is None or len(history) <= most:
+            return cls(result, history)
+        later = np.geomspace(most // 3, len(history) - 2, most - most // 3 - 1).round()
+        chosen = sorted({*range(most // 3), *map(int, later), len(history) - 1})
+        return cls(result, tuple(history[k] for k in chosen))
+
+    @property
+    def m(self) -> int:
+        """The dimension that the run set out with."""
+        return self.steps[0].m
+
+    @cached_property
+    def bases(self) -> list[Array]:
+        return [step.working_basis for step in self.steps]
+
+    @cached_property
+    def previous(self) -> list[Step | None]:
+        """The iterate just before each step, where the history holds it."""
+        by_index = {step.index: step for step in self.result.history}
+        return [by_index.get(step.index - 1) for step in self.steps]
+
+    @cached_property
+    def truth(self) -> Array | None:
+        """The true basis of dimension m, or as much of it as there are spikes."""
+        truth = self.result.problem.truth
+        return None if truth is None else truth[:, : self.m]
+
+    @cached_property
+    def angles_to_truth(self) -> Array | None:
+        if self.truth is None:
+            return None
+        return np.array([degrees(basis, self.truth, self.m) for basis in self.bases])
+
+    @cached_property
+    def losses(self) -> Array | None:
+        angles = self.angles_to_truth
+        return None if angles is None else np.sin(np.radians(angles[:, 0])) ** 2
+
+    @cached_property
+    def pca_loss(self) -> float | None:
+        if self.truth is None:
+            return None
+        return loss(self.result.problem.pca(self.m + 1).vectors[:, : self.m], self.truth)
+
+    @cached_property
+    def angles_to_final(self) -> Array:
+        return np.array([degrees(basis, self.bases[-1], self.m) for basis in self.bases])
+
+    @cached_property
+    def angles_to_previous(self) -> Array:
+        return np.array(
+            [
+                degrees(basis, before.working_basis, self.m) if before else np.full(self.m, np.nan)
+                for basis, before in zip(self.bases, self.previous, strict=True)
+            ]
+        )
+
+    @cached_property
+    def supports(self) -> list[Indices]:
+        """A refined step is dense, and reports the sparse support that it came from."""
+        sparse = self.result.support
+        return [sparse if step.stage == Stage.REFINED else step.support for step in self.steps]
+
+    @cached_property
+    def sizes(self) -> Indices:
+        return np.array([len(support) for support in self.supports])
+
+    @cached_property
+    def entered(self) -> Indices:
+        """Features gained since the step before in `steps`."""
+        pairs = zip(self.supports[1:], self.supports, strict=False)
+        return np.array([0, *(len(np.setdiff1d(*pair, assume_unique=True)) for pair in pairs)])
+
+    @cached_property
+    def left(self) -> Indices:
+        return self.entered - np.diff(self.sizes, prepend=self.sizes[0])
+
+    @cached_property
+    def high_signal(self) -> Indices | None:
+        """The paper's set H at β = 1."""
+        problem, model = self.result.problem, self.result.data.simulation
+        if problem.truth is None or model is None:
+            return None
+        return high_signal_set(problem.truth, model.relative_spikes, model.n)
+
+    @cached_property
+    def in_high_signal(self) -> Indices | None:
+        if self.high_signal is None:
+            return None
+        return np.array([np.isin(support, self.high_signal).sum() for support in self.supports])
+
+    def products(self) -> list[Array | None]:
+        """T = SQ for each step that thresholded one, with a column for each column of that Q.
+
+        The history is kept small by leaving these out; one wide product brings them all back.
+        """
+        sources = {
+            k: before.working_basis
+            for k, (step, before) in enumerate(zip(self.steps, self.previous, strict=True))
+            if before and step.stage == Stage.THRESHOLD
+        }
+        if not sources:
+            return [None] * len(self.steps)
+        wide = self.result.problem.covariance.times(np.hstack(list(sources.values())))
+        ends = np.cumsum([basis.shape[1] for basis in sources.values()])
+        found = dict(zip(sources, np.hsplit(wide, ends[:-1]), strict=True))
+        return [found.get(k) for k in range(len(self.steps))]

@@ -1,0 +1,77 @@
+"""How a run ended, in words that a student understands."""
+
+import numpy as np
+
+from spca_core import validation as valid
+from spca_core.analysis.problem import Problem
+from spca_core.method import rank
+from spca_core.method.arrays import Array
+from spca_core.method.step import Step, StopReason
+from spca_core.settings import Settings
+
+STOP_LABELS = {
+    StopReason.CONVERGED: "Converged",
+    StopReason.PLANNED_STEPS: "Ran Kₛ steps",
+    StopReason.MAX_ITER: "Hit the cap",
+    StopReason.CYCLE: "Cycling",
+    StopReason.WIPED_OUT: "Wiped out",
+    StopReason.NO_SPIKES: "No spike",
+    StopReason.DIRECT: "One step",
+}
+STOP_EXPLANATIONS = {
+    StopReason.CONVERGED: "The loss between the last two iterates fell to 1/n² or less.",
+    StopReason.PLANNED_STEPS: "It ran the Kₛ steps that the paper's theorem prescribes.",
+    StopReason.MAX_ITER: (
+        "It reached the cap on iterations before its stopping rule was met. That is common when "
+        "spike m and the next are close: try another m, or raise the cap (max_iter)."
+    ),
+    StopReason.CYCLE: (
+        "The iterates repeat in a cycle, as features near the threshold enter and leave; the "
+        "last one is reported. A slightly different γ, or a continuous rule, usually ends it."
+    ),
+    StopReason.WIPED_OUT: "Thresholding removed all of at least one component.",
+    StopReason.NO_SPIKES: (
+        "No spike stands out from the noise, by the paper's rule or by parallel analysis, so "
+        "there is no component. Set m yourself to fit one anyway."
+    ),
+    StopReason.DIRECT: "This method selects features once and does not iterate.",
+}
+_WORTH_A_NOTE = (StopReason.MAX_ITER, StopReason.CYCLE)
+
+
+def stop_notes(reason: StopReason, last: Step, started: int, settings: Settings) -> list[str]:
+    notes = [STOP_EXPLANATIONS[reason]] if reason in _WORTH_A_NOTE else []
+    if last.m < started:
+        remedy = (
+            "Lower γ or m, or set a feature budget (n_nonzero)."
+            if settings.n_nonzero is None
+            else "Raise the feature budget or lower m."
+        )
+        notes.append(
+            f"Thresholding wiped out {started - last.m} of {started} component(s): nothing of "
+            f"their own stayed above the level. {remedy}"
+        )
+    return notes
+
+
+def doubts(problem: Problem, last: Step, variances: Array, alpha: float) -> list[str]:
+    """Notes on components that noise alone would have produced."""
+    sizes = np.count_nonzero(last.rows, axis=0)
+    edges = [rank.sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
+    weak = np.flatnonzero(variances <= edges)
+    if weak.size:
+        vouched_for = max(problem.paper_rank(alpha).spikes, problem.second_opinion(last.m))
+        weak = weak[weak >= vouched_for]
+    notes = []
+    if weak.size:
+        notes.append(
+            f"No spike stands out in component {valid.listing(weak + 1)}: noise alone gives that "
+            "much variance on so many features. It is not a finding."
+        )
+    lone = np.setdiff1d(np.flatnonzero(sizes == 1), weak)
+    if lone.size and len(problem.covariance.features) > 1:
+        notes.append(
+            f"Component {valid.listing(lone + 1)} rests on a single feature, held up by its own "
+            "variance. It shows no pattern that features share."
+        )
+    return notes

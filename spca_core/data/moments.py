@@ -1,0 +1,57 @@
+"""Each feature's mean and standard deviation, in one pass and without a copy of the data."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from spca_core.method.arrays import Array
+from spca_core.method.covariance import chunks
+
+
+class Moments(NamedTuple):
+    mean: Array
+    spread: Array  # divisor n; exactly zero for a constant feature
+
+    @property
+    def finite(self) -> bool:
+        return bool(np.isfinite(self.spread).all())
+
+
+def column_moments(values: Any) -> Moments:
+    """Not finite for a column that holds NaN or infinity, which saves a pass to look for them."""
+    with np.errstate(all="ignore"):
+        mean, variance = _sparse(values) if scipy.sparse.issparse(values) else _dense(values)
+        spread = np.sqrt(np.maximum(variance, 0.0))
+        # Arithmetic on a constant can leave differences in the last digit.
+        spread[spread <= 4 * np.finfo(np.float64).eps * np.abs(mean)] = 0.0
+    return Moments(mean, np.where(np.isfinite(variance), spread, np.nan))
+
+
+def _dense(values: Any) -> tuple[Array, Array]:
+    # Measuring from the first row keeps a huge mean from cancelling the digits that matter.
+    origin = values[0].astype(np.float64)
+    n, p = values.shape
+    sums, squares = np.zeros(p), np.zeros(p)
+    tile_width = min(p, 4096) if values.flags.c_contiguous else max(1, 2**16 // n)
+    for columns in chunks(p, 1, cells=tile_width):
+        for rows in chunks(n, tile_width):
+            tile = values[rows, columns] - origin[columns]
+            sums[columns] += np.ones(len(tile)) @ tile
+            squares[columns] += np.einsum("ij,ij->j", tile, tile)
+    return origin + sums / n, squares / n - (sums / n) ** 2
+
+
+def _sparse(values: Any) -> tuple[Array, Array]:
+    n, p = values.shape
+
+    def total(entries: Any) -> Array:
+        sums = np.zeros(p)
+        for part in chunks(values.nnz, 1, cells=2**19):
+            sums += np.bincount(values.indices[part], entries(part), p)
+        return sums
+
+    mean = total(lambda i: values.data[i]) / n
+    stored = total(lambda i: None)
+    squares = total(lambda i: (values.data[i] - mean[values.indices[i]]) ** 2)
+    return mean, (squares + (n - stored) * mean**2) / n

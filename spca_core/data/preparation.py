@@ -1,0 +1,205 @@
+"""What is done to the data before a fit, recorded so that new rows get the same."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse
+
+from spca_core import validation as valid
+from spca_core.data.dataset import Dataset
+from spca_core.data.moments import Moments, column_moments
+from spca_core.data.rowwise import Rowwise, stored
+from spca_core.errors import InputError
+from spca_core.method.arrays import Array, Indices
+
+MISSING_POLICIES = ("mean", "drop", "error")
+
+
+@dataclass(frozen=True, eq=False)
+class Preparation:
+    """A row x becomes (fill(rowwise(x)) − mean) · weights."""
+
+    rowwise: Rowwise
+    fill: Array  # stands in for a missing value
+    mean: Array  # zero without centring
+    weights: Array  # zero for a feature that is set aside
+    center: bool
+    missing: str
+    steps: tuple[str, ...]  # in words, in order
+    notes: tuple[str, ...]
+
+    @property
+    def kept(self) -> Indices:
+        return np.flatnonzero(self.weights)
+
+    @property
+    def description(self) -> str:
+        return "; ".join(self.steps) or "none"
+
+    def apply(self, rows: Any) -> Array:
+        """The prepared rows, dense."""
+        values = self._cleaned(rows)
+        dense = values.toarray() if scipy.sparse.issparse(values) else values
+        return np.asarray((dense - self.mean) * self.weights)
+
+    def project(self, rows: Any, basis: Array) -> Array:
+        """apply(rows) @ basis, without making sparse rows dense."""
+        if not scipy.sparse.issparse(rows):
+            return self.apply(rows) @ basis
+        weighted = self.weights[:, None] * basis
+        return np.asarray(self._cleaned(rows) @ weighted - self.mean @ weighted)
+
+    def _cleaned(self, rows: Any) -> Any:
+        if rows.shape[1] != len(self.weights):
+            raise InputError(
+                f"The new rows have {rows.shape[1]} features, but the fit had "
+                f"{len(self.weights)}. Give the same features in the same order."
+            )
+        if np.isfinite(stored(rows)).all():
+            return self.rowwise.apply(rows)
+        _refuse_unusable(rows, self.missing, None)
+        values = self.rowwise.apply(rows)
+        return np.where(np.isnan(values), self.fill, values)
+
+
+class Prepared(NamedTuple):
+    """`values` still await centring and weighting, which would otherwise cost a copy."""
+
+    preparation: Preparation
+    values: Any
+    spread: Array  # root mean square of each prepared feature
+    unit: float = 1.0  # `values` were divided by this
+
+
+def prepare(
+    data: Dataset, *, center: bool, scale: bool, log: bool, normalize: str | None, missing: str
+) -> Prepared:
+    if data.covariance_n is not None:
+        return _prepare_covariance(data, scale=scale, rowwise=log or normalize is not None)
+    if data.n < 2:
+        raise InputError(
+            "There is only one observation, so nothing varies. Give at least two rows, or "
+            "transpose the data if the observations are in columns."
+        )
+    if log or normalize:
+        _refuse_unusable(data.values, missing, data)
+    rowwise = Rowwise.learn(data.values, normalize=normalize, log=log)
+    values = rowwise.apply(data.values)
+    unit = _safe_unit(values)
+    values = values if unit == 1 else values / unit
+    steps, notes = rowwise.description, list[str]()
+
+    moments = column_moments(values)
+    absent = np.zeros(data.p, dtype=bool)
+    if not moments.finite:
+        _refuse_unusable(values, missing, data)
+        values, absent, filled = _fill(values, drop=missing == "drop")
+        moments = column_moments(values)
+        if filled:
+            steps.append(f"{filled:,} missing cells filled with their feature's mean")
+            notes.append(f"{filled:,} missing cells were filled with their feature's mean.")
+        notes += _set_aside(data, absent, "with missing values" if missing == "drop" else "empty")
+    _refuse_overflow(moments)
+    constant = moments.spread == 0
+    notes += _set_aside(data, constant & ~absent, "constant")
+
+    weights = _weights(moments.spread * unit, scale=scale)
+    steps += _column_steps(constant, center=center, scale=scale)
+    mean = moments.mean * unit
+    spread = moments.spread if center else np.hypot(moments.spread, moments.mean)
+    preparation = Preparation(
+        rowwise, mean, mean * center, weights, center, missing, tuple(steps), tuple(notes)
+    )
+    return Prepared(preparation, values, spread * unit * weights, unit)
+
+
+def _prepare_covariance(data: Dataset, *, scale: bool, rowwise: bool) -> Prepared:
+    if rowwise:
+        raise InputError(
+            "log and normalize act on observations, and the data are a covariance matrix. "
+            "Turn them off, or give the observations."
+        )
+    spread = np.sqrt(np.diag(data.values), dtype=np.float64)
+    weights, zeros = _weights(spread, scale=scale), np.zeros(data.p)
+    steps = ("covariance matrix as given", *_column_steps(spread == 0, center=False, scale=scale))
+    notes = tuple(_set_aside(data, spread == 0, "constant"))
+    preparation = Preparation(Rowwise(), zeros, zeros, weights, False, "error", steps, notes)
+    return Prepared(preparation, data.values, spread * weights)
+
+
+def _weights(spread: Array, *, scale: bool) -> Array:
+    varies = spread > 0
+    if not varies.any():
+        raise InputError(
+            "No feature varies between observations once constant and missing ones are set "
+            "aside. Check that the right table was read, and the policy for missing values."
+        )
+    return np.asarray(varies / np.where(varies & scale, spread, 1.0))
+
+
+def _column_steps(constant: Any, *, center: bool, scale: bool) -> list[str]:
+    steps = {
+        f"{constant.sum():,} of {len(constant):,} features set aside": constant.any(),
+        "features centred": center,
+        "features scaled to unit variance": scale,
+    }
+    return [step for step, taken in steps.items() if taken]
+
+
+def _safe_unit(values: Any) -> float:
+    """A power of two to divide by, where squares would otherwise overflow or vanish."""
+    entries = stored(values)
+    sample = np.abs(entries[:: max(1, len(entries) // (8 if entries.ndim == 2 else 2**14))])
+    largest = np.max(sample, where=np.isfinite(sample), initial=0.0)
+    exponent = int(np.frexp(largest)[1]) - 1
+    return 1.0 if abs(exponent) < np.finfo(values.dtype).maxexp // 4 else 2.0**exponent
+
+
+def _fill(values: Any, *, drop: bool) -> tuple[Array, Any, int]:
+    """The filled matrix, the features given up on, and the number of cells filled."""
+    gaps = np.isnan(values)
+    absent = gaps.any(axis=0) if drop else gaps.all(axis=0)
+    # Averaging from the lowest value keeps a constant feature exactly constant.
+    lowest = np.nan_to_num(np.fmin.reduce(values, axis=0)).astype(np.float64)
+    with np.errstate(over="ignore"):
+        filled = np.nan_to_num(values - lowest, copy=False)
+        means = lowest + filled.sum(axis=0) / np.maximum(len(values) - gaps.sum(axis=0), 1)
+    np.copyto(filled, values)
+    np.copyto(filled, means, where=gaps)
+    filled[:, absent] = 0.0
+    return filled, absent, int(gaps[:, ~absent].sum())
+
+
+def _set_aside(data: Dataset, which: Any, why: str) -> list[str]:
+    names = [data.feature_names[v] for v in np.flatnonzero(which)]
+    return [f"Features set aside ({why}): {valid.listing(names)}."] if names else []
+
+
+def _refuse_unusable(values: Any, missing: str, data: Dataset | None) -> None:
+    if scipy.sparse.issparse(values):
+        if not np.isfinite(values.data).all():
+            raise InputError(
+                "The sparse matrix stores NaN or infinity. Replace those entries with numbers."
+            )
+        return
+    refused = ~np.isfinite(values) if missing == "error" else np.isinf(values)
+    if not refused.any():
+        return
+    row, column = np.unravel_index(refused.argmax(), refused.shape)
+    place = f"row {row + 1}, column {column + 1}"
+    if data is not None:
+        place += f" ({data.sample_names[row]}, {data.feature_names[column]})"
+    if np.isinf(values[row, column]):
+        raise InputError(f"The value at {place} is infinite. Make it a number, or missing (NaN).")
+    raise InputError(
+        f'The value at {place} is missing. Fill it in, or set missing to "mean" or "drop".'
+    )
+
+
+def _refuse_overflow(moments: Moments) -> None:
+    if not moments.finite:
+        raise InputError(
+            "Some values are so much larger than the rest that their squares overflow. "
+            "If they are a code for missing, make them NaN; otherwise take logs."
+        )

@@ -1,0 +1,167 @@
+"""The covariance matrix S, seen through its diagonal, a block, and products with thin matrices.
+
+From data, S is never formed. Each feature is centred by `mean` and multiplied by `weights` on
+the fly, so the data are neither copied nor changed. A weight of zero sets a feature aside.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.subspace import nonzero_rows
+
+_CHUNK_CELLS = 2**16  # stays in the processor's cache
+
+
+def chunks(count: int, width: int, cells: int = _CHUNK_CELLS) -> Iterator[slice]:
+    """Slices over `count` lines of `width` cells, about `cells` at a time."""
+    step = max(1, cells // max(1, width))
+    return (slice(first, first + step) for first in range(0, count, step))
+
+
+@dataclass(frozen=True, eq=False)
+class Covariance(ABC):
+    values: Any
+    n: int
+    mean: Array
+    weights: Array
+    diagonal: Array
+
+    @property
+    def p(self) -> int:
+        return len(self.diagonal)
+
+    @cached_property
+    def features(self) -> Indices:
+        """The features that take part."""
+        return np.flatnonzero(self.weights)
+
+    @property
+    def log_size(self) -> float:
+        """The paper's log max(n, p)."""
+        return float(np.log(max(self.n, len(self.features))))
+
+    @property
+    def noise_level(self) -> float:
+        """√(log max(n, p) / n), the scale of both the α cut and the threshold levels."""
+        return float(np.sqrt(self.log_size / self.n))
+
+    @abstractmethod
+    def block(self, features: Indices) -> Array:
+        """S restricted to a few features."""
+
+    @abstractmethod
+    def times(self, thin: Array) -> Array:
+        """S @ thin, which reads only the features where `thin` is not zero on its way in."""
+
+    def projected(self, thin: Array) -> Array:
+        """thin' S thin, the covariance of the scores."""
+        return thin.T @ self.times(thin)
+
+
+class GivenCovariance(Covariance):
+    """`values` is a p × p covariance matrix."""
+
+    def block(self, features: Indices) -> Array:
+        weights = self.weights[features]
+        return np.asarray(weights[:, None] * self.values[np.ix_(features, features)] * weights)
+
+    def times(self, thin: Array) -> Array:
+        weights = self.weights[:, None]
+        return np.asarray(weights * (self.values @ (weights * thin)))
+
+
+class DataCovariance(Covariance):
+    """`values` holds n observations X, and S = X'X/n after centring and weighting."""
+
+    @abstractmethod
+    def columns(self, features: Indices) -> Array:
+        """A few centred and weighted columns, dense."""
+
+    def scores(self, thin: Array) -> Array:
+        """X @ thin."""
+        weighted = self.weights[:, None] * thin
+        return np.asarray(self.values @ self._cast(weighted) - self.mean @ weighted)
+
+    def back_project(self, scores: Array) -> Array:
+        """X' @ scores."""
+        product = (self._cast(scores).T @ self.values).T - np.outer(self.mean, scores.sum(axis=0))
+        return np.asarray(self.weights[:, None] * product)
+
+    def times(self, thin: Array) -> Array:
+        return self.back_project(self.scores(thin) / self.n)
+
+    def projected(self, thin: Array) -> Array:
+        scores = self.scores(thin)
+        return scores.T @ scores / self.n
+
+    def block(self, features: Indices) -> Array:
+        columns = self.columns(features)
+        return columns.T @ columns / self.n
+
+    def _cast(self, thin: Array) -> Any:
+        # A float64 operand would make NumPy convert all of a float32 matrix.
+        return thin.astype(self.values.dtype, copy=False)
+
+
+class SparseCovariance(DataCovariance):
+    """`values` is a SciPy sparse array, which centring would fill in."""
+
+    def columns(self, features: Indices) -> Array:
+        dense = self.values[:, features].toarray()
+        return np.asarray((dense - self.mean[features]) * self.weights[features])
+
+    def block(self, features: Indices) -> Array:
+        part = self.values[:, features].astype(np.float64) * self.weights[features]
+        mean = (self.mean * self.weights)[features]
+        return np.asarray((part.T @ part).toarray() / self.n - np.outer(mean, mean))
+
+
+class DenseCovariance(DataCovariance):
+    """`values` is a float32 or float64 array, possibly memory-mapped."""
+
+    def columns(self, features: Indices) -> Array:
+        columns = self._gather(slice(None), features)
+        columns *= self.weights[features]
+        return columns
+
+    def block(self, features: Indices) -> Array:
+        block = np.zeros((len(features), len(features)))
+        for rows in chunks(self.n, len(features), cells=2 * _CHUNK_CELLS):
+            part = self._gather(rows, features)
+            part *= self.weights[features]
+            block += part.T @ part
+        return block / self.n
+
+    def scores(self, thin: Array) -> Array:
+        active = nonzero_rows(thin)
+        if len(active) > self.p // 8 and not self._mean_drowns_data:
+            return super().scores(thin)  # cheaper than gathering that many columns
+        weighted = self.weights[active, None] * thin[active]
+        parts = [self._gather(rows, active) @ weighted for rows in chunks(self.n, len(active))]
+        return np.concatenate(parts)
+
+    def back_project(self, scores: Array) -> Array:
+        if not self._mean_drowns_data:
+            return super().back_project(scores)
+        product = np.zeros((scores.shape[1], self.p))
+        for rows in chunks(self.n, self.p, cells=4 * _CHUNK_CELLS):
+            product += scores[rows].T @ (self.values[rows] - self.mean)
+        return np.asarray((product * self.weights).T)
+
+    def _gather(self, rows: slice, features: Indices) -> Array:
+        part = self.values[rows]
+        part = part.take(features, axis=1) if part.flags.c_contiguous else part[:, features]
+        return np.asarray(part - self.mean[features])
+
+    @cached_property
+    def _mean_drowns_data(self) -> bool:
+        """Whether subtracting the mean after a product would cancel too many digits."""
+        tolerable_ratio = 1e4 if self.values.dtype == np.float64 else 10.0
+        offsets = np.abs(self.mean * self.weights)
+        return bool(np.any(offsets > tolerable_ratio * np.sqrt(self.diagonal)))

@@ -1,0 +1,53 @@
+"""How many components: the paper's rule (section 3.5), and a second opinion."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import gammaln
+
+from spca_core.method.arrays import Array
+from spca_core.method.covariance import Covariance
+
+GAP_CONSTANT = 15  # the paper's κ̄
+_TRACY_WIDOM_MARGIN = 3.3  # its 99.9% point
+
+
+def spike_cut(covariance: Covariance, size: int) -> float:
+    """1 + δ_k: an eigenvalue of S_BB above this is a spike, where B holds `size` features."""
+    n, log_size = covariance.n, covariance.log_size
+    t = np.sqrt((6 * log_size + 2 * size * (log_size + 1)) / n)
+    return float((1 + np.sqrt(size / n) + t) ** 2)
+
+
+def gap_rule(eigenvalues: Array, spikes: int) -> int:
+    """The largest j ≤ spikes that a clear gap follows; the widest gap if none is clear."""
+    if spikes == 0:
+        return 0
+    floored = np.maximum(np.append(eigenvalues, 1.0), 1.0)
+    gaps = -np.diff(floored)[:spikes]
+    clear = np.flatnonzero(floored[0] - 1 <= GAP_CONSTANT * gaps)
+    return int(clear[-1] if clear.size else gaps.argmax()) + 1
+
+
+def noise_edge(variances: Array, n: int) -> float:
+    """The eigenvalue that independent features with these variances almost never exceed.
+
+    This is parallel analysis without the shuffling (Dobriban and Owen 2019): the upper edge of
+    the Marchenko–Pastur law, plus a margin on the Tracy–Widom scale (El Karoui 2007).
+    """
+    largest = variances.max()
+    shares = variances / largest
+
+    def odds(c: float) -> Array:
+        return np.asarray(c * shares / (1 - c * shares))
+
+    c = brentq(lambda c: np.sum(odds(c) ** 2) - n, 0.0, 1 - 1e-12)
+    edge = (1 + odds(c).sum() / n) / c
+    spread = np.cbrt(1 + np.sum(odds(c) ** 3) / n) / c / n ** (2 / 3)
+    return float(largest * (edge + _TRACY_WIDOM_MARGIN * spread))
+
+
+def sparse_noise_edge(covariance: Covariance, size: int) -> float:
+    """About the most variance that the best `size` features of white noise can show."""
+    p = len(covariance.features)
+    log_choices = gammaln(p + 1) - gammaln(size + 1) - gammaln(p - size + 1)
+    return float((1 + np.sqrt((size + 2 * log_choices + 6) / covariance.n)) ** 2)

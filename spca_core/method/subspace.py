@@ -1,0 +1,82 @@
+"""Bases, and the angles between the subspaces that they span."""
+
+import numpy as np
+
+from spca_core.method.arrays import Array, Indices
+
+# A unit column closer than this to the span of earlier ones adds no direction of its own.
+_DEPENDENT = 1e-10
+
+
+def nonzero_rows(matrix: Array) -> Indices:
+    # A product is several times as fast as any() along the short axis of a thin matrix.
+    return np.flatnonzero((matrix != 0) @ np.ones(matrix.shape[1], dtype=bool))
+
+
+def pad_rows(rows: Array, support: Indices, p: int) -> Array:
+    """The p-row matrix that holds `rows` at `support` and zeros elsewhere."""
+    padded = np.zeros((p, rows.shape[1]))
+    padded[support] = rows
+    return padded
+
+
+def orthonormalise(columns: Array) -> Array:
+    """Q of the QR factorisation. Zero rows stay exactly zero, and no column changes sign."""
+    support = nonzero_rows(columns)
+    q, r = np.linalg.qr(columns[support])
+    return pad_rows(q * np.where(np.diag(r) < 0, -1.0, 1.0), support, len(columns))
+
+
+def independent_columns(columns: Array) -> Indices:
+    """The columns that are neither zero nor a combination of earlier ones."""
+    rows = columns[nonzero_rows(columns)]
+    lengths = np.linalg.norm(rows, axis=0)
+    kept = np.flatnonzero(lengths)
+    while kept.size:
+        distances = np.abs(np.diag(np.linalg.qr(rows[:, kept] / lengths[kept], mode="r")))
+        dependent = np.flatnonzero(distances < _DEPENDENT)
+        if not dependent.size:
+            return kept[: len(distances)]
+        kept = np.delete(kept, dependent[0])
+    return kept
+
+
+def unit_columns(columns: Array) -> Array:
+    """Columns of unit length under the one sign rule: the largest entry is positive."""
+    if not columns.size:
+        return columns
+    largest = columns[np.abs(columns).argmax(axis=0), np.arange(columns.shape[1])]
+    # Adding zero turns -0.0 into 0.0.
+    return np.asarray(columns / (np.sign(largest) * np.linalg.norm(columns, axis=0)) + 0.0)
+
+
+def signs_towards(columns: Array, reference: Array) -> Array:
+    """For each column, the sign that points it along the same column of `reference`."""
+    shared = min(columns.shape[1], reference.shape[1])
+    signs = np.ones(columns.shape[1])
+    signs[:shared] = np.where((columns[:, :shared] * reference[:, :shared]).sum(0) < 0, -1, 1)
+    return signs
+
+
+def canonical_sines(a: Array, b: Array) -> Array:
+    """Sines of the canonical angles between two orthonormal bases, largest first.
+
+    They come from the part of one basis outside the other, since 1 − cos² loses small angles.
+    """
+    if a.shape[1] < b.shape[1]:
+        a, b = b, a
+    outside = b - a @ (a.T @ b)
+    return np.asarray(np.minimum(np.linalg.svd(outside, compute_uv=False), 1.0))
+
+
+def canonical_angles(a: Array, b: Array) -> Array:
+    """Canonical angles in radians between two orthonormal bases, largest first."""
+    cosines = np.linalg.svd(a.T @ b, compute_uv=False)[::-1]
+    return np.asarray(np.arctan2(canonical_sines(a, b), cosines))
+
+
+def loss(a: Array, b: Array) -> float:
+    """The paper's loss between two orthonormal bases; 1 when their dimensions differ."""
+    if a.shape[1] != b.shape[1]:
+        return 1.0
+    return float(canonical_sines(a, b).max(initial=0.0) ** 2)

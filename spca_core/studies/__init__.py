@@ -1,0 +1,1 @@
+"""Many fits: tuning paths, stability, comparisons and Monte Carlo."""
