@@ -1,0 +1,1 @@
+"""What people take away: tables, figures, the report, settings, links and a script."""

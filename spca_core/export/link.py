@@ -1,0 +1,94 @@
+"""A Setup as URL parameters.
+
+A link spells out every value, in the API's own words, so it keeps its meaning if a default or
+a label changes. A parameter that is left out takes the app's opening value.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+from urllib.parse import urlencode
+
+from spca_core.data.simulation import Simulation
+from spca_core.errors import InputError
+from spca_core.export.setup import SIMULATION, Setup
+from spca_core.readers.examples import EXAMPLES
+from spca_core.settings import Settings
+
+VERSION = "1"
+
+_Record = TypeVar("_Record", Simulation, Settings)
+
+# Both records have a random_state, so the simulation's travels as "seed".
+_SIMULATION_NAMES = {f.name: f.name for f in fields(Simulation)} | {"random_state": "seed"}
+_SETTINGS_NAMES = {f.name: f.name for f in fields(Settings)}
+_LISTS = ("spikes", "signals", "n_nonzero")
+_WORDS: dict[str, Any] = {"none": None, "true": True, "false": False}
+
+
+def to_query(setup: Setup) -> dict[str, str]:
+    query = {"v": VERSION, "data": setup.source}
+    if setup.source == SIMULATION:
+        query |= _spell(setup.simulation, _SIMULATION_NAMES)
+    return query | _spell(setup.settings, _SETTINGS_NAMES)
+
+
+def to_url(setup: Setup, page: str = "") -> str:
+    """A link relative to any page of the app."""
+    return f"./{page}?{urlencode(to_query(setup), safe=',')}"
+
+
+def from_query(query: Mapping[str, str]) -> tuple[Setup, list[str]]:
+    """The setup that a link describes, and a sentence for each part that had to be ignored."""
+    setup, complaints = Setup(), list[str]()
+    if query.get("v", VERSION) != VERSION:
+        complaints.append("This link is from a newer version of the app. Update it to be sure.")
+    try:
+        setup = replace(setup, source=query.get("data", SIMULATION))
+    except InputError as error:
+        complaints.append(f"Part of the link was ignored: {error}")
+    settings = EXAMPLES[setup.source].settings if setup.source in EXAMPLES else setup.settings
+    return replace(
+        setup,
+        simulation=_apply(setup.simulation, query, _SIMULATION_NAMES, complaints),
+        settings=_apply(settings, query, _SETTINGS_NAMES, complaints),
+    ), complaints
+
+
+def _spell(record: object, names: Mapping[str, str]) -> dict[str, str]:
+    return {parameter: _text(getattr(record, name)) for name, parameter in names.items()}
+
+
+def _text(value: object) -> str:
+    if isinstance(value, tuple):
+        return ",".join(map(_text, value)) or "none"
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value).lower()
+
+
+def _value(text: str) -> Any:
+    parsers: tuple[Callable[[str], Any], ...] = (int, float)
+    for parse in parsers:
+        try:
+            return parse(text)
+        except ValueError:
+            continue
+    return _WORDS.get(text, text)
+
+
+def _apply(
+    record: _Record, query: Mapping[str, str], names: Mapping[str, str], complaints: list[str]
+) -> _Record:
+    """One parameter at a time, so that a bad one costs only itself."""
+    for name, parameter in names.items():
+        if parameter not in query:
+            continue
+        text = query[parameter]
+        is_list = name in _LISTS and text != "none"
+        value: Any = tuple(map(_value, text.split(","))) if is_list else _value(text)
+        # The opening shapes need not fit another number of spikes; `signals` is read next.
+        changes: dict[str, Any] = {name: value} | ({"signals": ()} if name == "spikes" else {})
+        try:
+            record = replace(record, **changes)
+        except InputError as error:
+            complaints.append(f"Part of the link was ignored: {error}")
+    return record

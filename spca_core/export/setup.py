@@ -1,0 +1,26 @@
+"""Which data and which settings: what a link or a settings file holds."""
+
+from dataclasses import dataclass, field
+
+from spca_core import validation as valid
+from spca_core.data.simulation import Simulation
+from spca_core.readers import ReadOptions
+from spca_core.readers.examples import EXAMPLES
+from spca_core.settings import Settings
+from spca_core.studies.presets import OPENING
+
+SIMULATION, FILE = "simulation", "file"
+SOURCES = (SIMULATION, *EXAMPLES, FILE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """The defaults are what the app opens with."""
+
+    source: str = SIMULATION
+    simulation: Simulation = OPENING.simulation
+    settings: Settings = OPENING.settings
+    read_options: ReadOptions = field(default_factory=ReadOptions)
+
+    def __post_init__(self) -> None:
+        valid.choice("data", self.source, SOURCES)

@@ -1,0 +1,47 @@
+"""Points for sticks and curves, thinned so that a wide table draws as fast as a narrow one."""
+
+import numpy as np
+
+from spca_core.data.dataset import Dataset
+from spca_core.figures.style import plain
+from spca_core.method.arrays import Array, Indices
+
+
+def extremes(x: Array, y: Array, bins: int = 400) -> Indices:
+    """Where y is lowest and highest within each of `bins` equal stretches of a monotonic x.
+
+    With about a bin to a pixel, whatever is left out lies under what is drawn, so thinning
+    hides no peak and no selected feature.
+    """
+    if len(y) <= 2 * bins:
+        return np.arange(len(y))
+    stretch = (np.abs(x - x[0]) * (bins / (abs(x[-1] - x[0]) or 1.0))).astype(np.intp)
+    opens = np.diff(stretch, prepend=-1) != 0
+    starts, member = np.flatnonzero(opens), np.cumsum(opens) - 1
+    chosen = np.zeros(len(y), dtype=bool)
+    for extreme in (np.minimum, np.maximum):
+        hits = np.flatnonzero(y == extreme.reduceat(y, starts)[member])
+        chosen[hits[np.diff(member[hits], prepend=-1) != 0]] = True
+    chosen[[0, -1]] = True
+    return np.flatnonzero(chosen)
+
+
+def thinned(x: Array, y: Array, bins: int = 400) -> tuple[Array, Array]:
+    kept = extremes(x, y, bins)
+    return x[kept], y[kept]
+
+
+def sticks(x: Array, base: Array | float, tip: Array) -> tuple[Array, Array]:
+    """One line that draws every stick, with gaps between: ten times as fast as bars."""
+    xs, ys = np.repeat(x, 3).astype(np.float64), np.full(3 * len(x), np.nan)
+    ys[0::3], ys[1::3] = base, tip
+    return xs, ys
+
+
+def feature_axis(data: Dataset) -> tuple[Array, str]:
+    """Where to draw each feature, and the title of that axis."""
+    if data.axis is not None:
+        rises = np.diff(data.axis) > 0
+        if rises.all() or not rises.any():
+            return data.axis, plain(data.axis_name, 40) or "position"
+    return np.arange(1.0, data.p + 1), "feature number"

@@ -1,0 +1,5 @@
+"""The iteration player: five linked panels in one figure, played in the browser."""
+
+from spca_core.figures.player.animation import Animation, animate
+
+__all__ = ["Animation", "animate"]

@@ -1,0 +1,1 @@
+"""The Streamlit interface. Nothing outside this package and the pages imports Streamlit."""

@@ -1,0 +1,55 @@
+"""The frame around every page: navigation, sidebar, messages and the URL."""
+
+from contextvars import ContextVar
+
+import streamlit as st
+
+from spca_core.errors import InputError
+from spca_core.locations import APP_ROOT, ASSETS
+from spca_core.ui import show, state
+from spca_core.ui.sidebar import sidebar
+
+PAGES = {
+    "Iterations": "play_circle",
+    "Data": "table",
+    "Results": "insights",
+    "Tune": "tune",
+    "Compare": "compare_arrows",
+    "Learn": "school",
+}
+
+_inside = ContextVar("inside_shell", default=False)
+
+
+def run() -> None:
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
+    st.html(ASSETS / "app.css")
+    pages = [
+        st.Page(APP_ROOT / "pages" / f"{name}.py", icon=f":material/{icon}:", url_path=name)
+        for name, icon in PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · Sparse PCA Explorer")
+
+    session = state.session()
+    sidebar()
+    state.write_url()
+    with st.container():
+        while session.messages:
+            show.warning(session.messages.pop(0))
+
+    token = _inside.set(True)
+    try:
+        page.run()
+    except InputError as error:
+        show.error(error)
+    finally:
+        _inside.reset(token)
+
+
+def ensure_shell() -> None:
+    """Every page calls this first. A deep link to a cold server runs the page without app.py."""
+    if not _inside.get():
+        run()
+        st.stop()
