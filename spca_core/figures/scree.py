@@ -1,0 +1,73 @@
+"""The spectrum, with the two suggestions for m."""
+
+import numpy as np
+import plotly.graph_objects as go
+
+from spca_core.analysis import Problem
+from spca_core.figures.style import ACCENT, NEUTRAL, new_figure
+from spca_core.method.arrays import Array
+
+_SHOWN, _MOST = 17, 51  # counts of eigenpairs that a Problem is asked for anyway
+
+
+def scree_figure(problem: Problem, alpha: float) -> go.Figure:
+    """Each rule counts the eigenvalues above its own cut, so both spectra are drawn."""
+    paper, second = problem.paper_rank(alpha), problem.second_opinion()
+    count = _SHOWN if max(paper.spikes, second) < _SHOWN else _MOST
+    figure = new_figure("eigenvalue number", "eigenvalue ÷ noise variance")
+    spikes = f"{paper.spikes} spike{'s' * (paper.spikes != 1)}"
+    past_cut, everything = problem.dtspca(alpha, count).values, problem.pca(count).values
+    _add_spectrum(
+        figure,
+        past_cut,
+        paper.cut,
+        f"The paper's rule ({paper.big_features:,} past the α cut): {spikes}, m = {paper.m}",
+        ACCENT,
+        "circle",
+    )
+    _add_spectrum(
+        figure,
+        everything,
+        problem.noise_edge,
+        f"Parallel analysis (all features): {second} above the noise",
+        NEUTRAL,
+        "square",
+    )
+    if paper.m:
+        figure.add_scatter(
+            x=[paper.m],
+            y=[past_cut[paper.m - 1]],
+            mode="markers",
+            marker={"symbol": "circle-open", "size": 18, "color": ACCENT},
+            name=f"m = {paper.m}",
+            showlegend=False,
+            hoverinfo="name",
+        )
+    shown = max(len(everything), 1)
+    figure.update_xaxes(range=[0.5, shown + 0.5], dtick=1 if shown < 12 else 2 if shown < 30 else 5)
+    return figure.update_yaxes(type="log", minorloglabels="complete", exponentformat="power")
+
+
+def _add_spectrum(
+    figure: go.Figure, values: Array, cut: float, name: str, colour: str, symbol: str
+) -> None:
+    """Points above the dashed cut are filled."""
+    figure.add_scatter(
+        x=np.arange(1, len(values) + 1) if len(values) else [None],
+        y=values if len(values) else [None],
+        mode="lines+markers",
+        name=name,
+        legendgroup=name,
+        line={"color": colour, "width": 1.2},
+        marker={"size": 8, "symbol": [symbol + "-open" * int(v <= cut) for v in values] or symbol},
+        hovertemplate="eigenvalue %{x}: %{y:.4g}<extra></extra>",
+    )
+    figure.add_scatter(
+        x=[0.5, _MOST + 0.5],
+        y=[cut, cut],
+        mode="lines",
+        legendgroup=name,
+        showlegend=False,
+        line={"color": colour, "width": 1.2, "dash": "dash"},
+        hoverinfo="skip",
+    )

@@ -1,0 +1,28 @@
+"""The model check: a line for each finding, with its remedies one click away."""
+
+import streamlit as st
+
+from spca_core.analysis import Result
+from spca_core.analysis.model_check import check_model
+from spca_core.ui import current, show, state
+
+
+def show_model_check(result: Result) -> None:
+    """`result` is the session's current fit. Draws nothing when all is well."""
+    findings = state.remember("model_check", current.fit_key(), lambda: check_model(result))
+    # One container whatever is found, so that what follows it keeps its place on the page.
+    with st.container(gap="xsmall"):
+        for finding in findings:
+            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+                st.markdown(
+                    f":orange[:material/warning:] {show.literal(finding.message)}", width="content"
+                )
+                for label, changes in finding.remedies:
+                    keywords = ", ".join(f"{name}={value!r}" for name, value in changes.items())
+                    st.button(
+                        label,
+                        key=f"remedy_{'_'.join(changes)}",
+                        help=f"Fits again with `{keywords}`; the sidebar can undo it.",
+                        on_click=state.change_settings,
+                        kwargs=changes,
+                    )
