@@ -1,3 +1,39 @@
+"""What did I load or simulate, and was it read correctly?"""
+
+import streamlit as st
+
+from spca_core.figures.overview import observations_figure, variances_figure
+from spca_core.figures.scree import scree_figure
+from spca_core.ui import current, show, state
+from spca_core.ui.data.chooser import chooser
+from spca_core.ui.data.loading import read_waiting_file
+from spca_core.ui.data.summary import failed_reading, summary
 from spca_core.ui.shell import ensure_shell
 
 ensure_shell()
+
+chooser()
+read_waiting_file()
+failed_reading()
+data = current.dataset()
+summary(data)
+
+observations, variances, spectrum = st.columns(3)
+with observations:
+    st.markdown("**Observations**", help="The values as loaded, before any preparation.")
+    show.chart(observations_figure(data), "observations")
+problem, alpha = current.problem(), state.setup().settings.alpha
+with variances:
+    st.markdown("**Variances**", help="The start uses only what lies above the dashed α cut.")
+    show.chart(variances_figure(problem, alpha), "variances")
+with spectrum:
+    st.markdown(
+        "**Spectrum**", help="The leading eigenvalues, and the two ways of counting spikes."
+    )
+    show.chart(scree_figure(problem, alpha).update_layout(height=300), "spectrum")
+
+st.caption(show.literal(f"Preparation: {problem.preparation.description}."))
+show.notes(problem.preparation.notes)
+if not data.labels.empty:
+    with st.expander(f"Labels ({data.labels.shape[1]})"):
+        st.dataframe(data.labels.set_axis(data.sample_names).head(5000))

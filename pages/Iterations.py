@@ -1,8 +1,13 @@
 """What is the algorithm doing, step by step?"""
 
+import streamlit as st
+
 from spca_core.figures.player import animate
-from spca_core.ui import current, show, state
+from spca_core.figures.scree import scree_figure
+from spca_core.ui import controls, current, show, state
 from spca_core.ui.headline import headline
+from spca_core.ui.help import READING_THE_PANELS
+from spca_core.ui.model_check import show_model_check
 from spca_core.ui.player import show_player
 from spca_core.ui.shell import ensure_shell
 
@@ -12,4 +17,8 @@ result = current.result()
 headline(result)
 if result.history[0].m:
     show_player(state.remember("animation", current.fit_key(), lambda: animate(result).to_json()))
-show.notes(result.notes)
+else:
+    show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
+show_model_check(result)
+show.notes(reversed(result.notes))  # the verdict first, since only a line or two is in view
+controls.folded("How to read the panels", "show_guide", lambda: st.markdown(READING_THE_PANELS))

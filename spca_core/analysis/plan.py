@@ -63,10 +63,11 @@ def note_low_rank(m: int, found: int, notes: list[str]) -> None:
 
 def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) -> Plan:
     covariance, gamma = problem.covariance, float(settings.gamma)
+    count = m + (settings.stop == "theory")  # K_s needs the gap after m
     if settings.n_nonzero is None:
-        pairs, dense = _sparse_start(problem, settings.alpha, m, notes)
+        pairs, dense = _sparse_start(problem, settings.alpha, m, count, notes)
     else:
-        pairs, dense = problem.pca(m + 1), True
+        pairs, dense = problem.pca(count), True
         notes.append(
             "Going beyond the paper, a feature budget sets the levels in place of γ, and ordinary "
             "PCA stands in for the α cut."
@@ -78,7 +79,7 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
     if not isinstance(settings.start, str):
         columns = _given_start(problem, settings.start, m)
     elif settings.start == "pca":
-        columns = problem.pca(m + 1).vectors[:, :m]
+        columns = problem.pca(m).vectors
     elif settings.start == "random":
         to_clear = paper_levels * (settings.n_nonzero is None) / (2 if dense else 1)
         columns, warm_up = random_start(covariance, to_clear, settings.random_state)
@@ -105,11 +106,11 @@ def budgets(problem: Problem, settings: Settings, m: int) -> Indices:
 
 
 def _sparse_start(
-    problem: Problem, alpha: float, m: int, notes: list[str]
+    problem: Problem, alpha: float, m: int, count: int, notes: list[str]
 ) -> tuple[Eigenpairs, bool]:
     """Algorithm 2 or what must stand in for it, and whether that is ordinary PCA."""
     covariance = problem.covariance
-    pairs = problem.dtspca(alpha, m + 1)
+    pairs = problem.dtspca(alpha, count)
     if len(pairs.values) >= m:
         return pairs, False
 
@@ -121,13 +122,13 @@ def _sparse_start(
             "All features have the same variance, so the α cut cannot choose among them. "
             f"Going beyond the paper, the start and {tracking}."
         )
-        return problem.pca(m + 1), True
+        return problem.pca(count), True
     shortfall = (
         f"The α cut passes {len(big_features(covariance, alpha))} feature(s), too few for m = {m}"
     )
     if problem.second_opinion(m) == m:
         notes.append(f"{shortfall}. Going beyond the paper, the start and {tracking}.")
-        return problem.pca(m + 1), True
+        return problem.pca(count), True
     notes.append(
         f"{shortfall}. Going beyond the paper, the features of highest variance stand in. "
         "Lower α to let more through."

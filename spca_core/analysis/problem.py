@@ -99,7 +99,7 @@ class Problem:
     def paper_rank(self, alpha: float, most: int = DEFAULT_LIMITS.m) -> PaperRank:
         size = len(big_features(self.covariance, alpha))
         cut = rank.spike_cut(self.covariance, size)
-        eigenvalues = _down_to(cut, partial(self.dtspca, alpha), most)
+        eigenvalues = _down_to(cut, partial(self.dtspca, alpha), most).values
         spikes = min(int(np.sum(eigenvalues > cut)), most)
         return PaperRank(spikes, rank.gap_rule(eigenvalues, spikes), size, eigenvalues, cut)
 
@@ -111,17 +111,20 @@ class Problem:
 
     def second_opinion(self, most: int = DEFAULT_LIMITS.m) -> int:
         """The number of eigenvalues that independent features would not produce."""
-        eigenvalues = _down_to(self.noise_edge, self.pca, most)
-        return min(int(np.sum(eigenvalues > self.noise_edge)), most)
+        values, vectors = _down_to(self.noise_edge, self.pca, most)
+        above = vectors[:, : min(int(np.sum(values > self.noise_edge)), most)]
+        # Under heavy tails, independent features do produce the spike of one wild observation.
+        shared = np.flatnonzero(~rank.from_one_observation(self.covariance, above))
+        return int(shared.max(initial=-1)) + 1
 
 
-def _down_to(cut: float, eigenpairs: Callable[[int], Eigenpairs], most: int) -> Array:
-    """Leading eigenvalues, as far as the first one below `cut` or number `most` + 1."""
+def _down_to(cut: float, eigenpairs: Callable[[int], Eigenpairs], most: int) -> Eigenpairs:
+    """Leading eigenpairs, as far as the first one below `cut` or number `most` + 1."""
     for count in (_FEW, 17, most + 1):
-        values = eigenpairs(min(count, most + 1)).values
-        if len(values) < count or values[-1] <= cut:
+        pairs = eigenpairs(min(count, most + 1))
+        if len(pairs.values) < count or pairs.values[-1] <= cut:
             break
-    return values
+    return pairs
 
 
 def pose(data: Dataset, settings: DataSettings) -> Problem:
@@ -155,7 +158,7 @@ def _noise_level(spread: Array, known_variance: float | None) -> float:
     """σ: the root of the median variance, unless it is known."""
     largest = spread.max()
     sigma = np.sqrt(known_variance or 0) or largest * np.sqrt(np.median((spread / largest) ** 2))
-    if not largest / _MAX_SIGNAL_TO_NOISE < sigma < largest * _MAX_SIGNAL_TO_NOISE:
+    if min(sigma, largest) <= max(sigma, largest) / _MAX_SIGNAL_TO_NOISE:
         raise InputError(
             "The noise variance and the largest variance are over 100 orders of magnitude apart. "
             "Check noise_variance, or put the features on one footing with scale or log."

@@ -103,7 +103,7 @@ class Result:
     @cached_property
     def pca_variance_ratio(self) -> Array:
         """What ordinary PCA's first m components explain. Computed when first asked for."""
-        return self._share(self.problem.pca(self.m + 1).values[: self.m])
+        return self._share(self.problem.pca(self.m).values)
 
     @property
     def loss(self) -> float | None:

@@ -18,7 +18,7 @@ from spca_core.method.covariance import DataCovariance
 from spca_core.method.itspca import itspca
 from spca_core.method.step import Stage, Step, StopReason
 from spca_core.method.stopping import Stopping, planned_steps
-from spca_core.method.subspace import loss
+from spca_core.method.subspace import closest_columns, loss
 from spca_core.method.thresholding import meets_condition
 from spca_core.settings import Settings
 
@@ -123,18 +123,18 @@ def _closing_step(
         notes.append(
             "Without thresholding the iteration tends to ordinary PCA; the last step is that limit."
         )
-        limit = Step.of(problem.pca(m + 1).vectors[:, :m], index, Stage.EXACT)
+        limit = Step.of(problem.pca(m).vectors, index, Stage.EXACT)
         return replace(limit, stop_reason=StopReason.CONVERGED)
     # Other rules shrink on purpose, and the ascent would undo that.
     if allowed is None or settings.threshold != "hard":
         return None
-    climb = ascend(
-        covariance, last.loadings, problem.pca(m + 1).first(m), allowed, settings.max_iter
-    )
+    climb = ascend(covariance, last.loadings, problem.pca(m), allowed, settings.max_iter)
     if climb is None:
         return None
     reason = StopReason.CONVERGED if climb.settled else StopReason.MAX_ITER
-    return replace(Step.of(climb.loadings, index, Stage.ASCENT), stop_reason=reason)
+    ancestors = closest_columns(climb.loadings, last.loadings) if last.m == m else None
+    step = Step.of(climb.loadings, index, Stage.ASCENT, components=ancestors)
+    return replace(step, stop_reason=reason)
 
 
 def _remember(

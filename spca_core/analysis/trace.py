@@ -72,7 +72,7 @@ class Trace:
     def pca_loss(self) -> float | None:
         if self.truth is None:
             return None
-        return loss(self.result.problem.pca(self.m + 1).vectors[:, : self.m], self.truth)
+        return loss(self.result.problem.pca(self.m).vectors, self.truth)
 
     @cached_property
     def angles_to_final(self) -> Array:

@@ -74,4 +74,10 @@ def doubts(problem: Problem, last: Step, variances: Array, alpha: float) -> list
             f"Component {valid.listing(lone + 1)} rests on a single feature, held up by its own "
             "variance. It shows no pattern that features share."
         )
+    wild = np.flatnonzero(rank.from_one_observation(problem.covariance, last.loadings))
+    if wild.size:
+        notes.append(
+            f"Component {valid.listing(wild + 1)} owes most of its variance to a single "
+            "observation. It describes an outlier, not the data as a whole."
+        )
     return notes

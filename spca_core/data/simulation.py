@@ -60,7 +60,7 @@ class Simulation:
     @property
     def relative_spikes(self) -> Array:
         """The spikes in units of the noise variance, largest first like the truth's columns."""
-        return np.array(sorted(self.spikes, reverse=True)) / self.sigma**2
+        return np.array([spike / self.sigma**2 for spike in sorted(self.spikes, reverse=True)])
 
     @property
     def has_curves(self) -> bool:

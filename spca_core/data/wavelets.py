@@ -18,7 +18,7 @@ _COARSEST = 16
 
 
 class Band(NamedTuple):
-    """The coefficients of one resolution level, in order of location."""
+    """The coefficients of one resolution level, in order around the circle."""
 
     name: str
     indices: Indices
@@ -65,8 +65,12 @@ class WaveletBasis:
         return bands
 
     def _band(self, name: str, first: int, stop: int, spacing: int) -> Band:
-        centres = (np.arange(stop - first) + 0.5) * spacing - 0.5
-        locations = np.interp(centres, np.arange(len(self.kept)), self.kept)
+        # Each filter has its own delay, so look at where the band's middle wavelet lies.
+        size, middle = len(self.kept), (stop - first) // 2
+        energy = self._recompose(np.eye(1, size, first + middle))[0] ** 2
+        turn = np.angle(energy @ np.exp(2j * np.pi * np.arange(size) / size)) / (2 * np.pi)
+        centres = (turn * size + (np.arange(stop - first) - middle) * spacing + 0.5) % size - 0.5
+        locations = np.interp(centres, np.arange(size), self.kept)
         return Band(name, self.kept[first:stop], locations)
 
     def analyse_rows(

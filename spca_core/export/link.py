@@ -22,6 +22,7 @@ _Record = TypeVar("_Record", Simulation, Settings)
 # Both records have a random_state, so the simulation's travels as "seed".
 _SIMULATION_NAMES = {f.name: f.name for f in fields(Simulation)} | {"random_state": "seed"}
 _SETTINGS_NAMES = {f.name: f.name for f in fields(Settings)}
+PARAMETERS = frozenset({"v", "data", *_SIMULATION_NAMES.values(), *_SETTINGS_NAMES})
 _LISTS = ("spikes", "signals", "n_nonzero")
 _WORDS: dict[str, Any] = {"none": None, "true": True, "false": False}
 

@@ -31,7 +31,7 @@ _AXIS = {
     "linecolor": FAINT,
     "zeroline": False,
     "automargin": True,
-    "title": {"standoff": 6},
+    "title": {"standoff": 6, "font": {"size": 13}},
 }
 TEMPLATE: dict[str, Any] = {
     "layout": {

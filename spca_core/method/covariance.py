@@ -15,7 +15,7 @@ import numpy as np
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
 
-_CHUNK_CELLS = 2**16  # stays in the processor's cache
+_CHUNK_CELLS = 2**15  # stays in the processor's cache
 
 
 def chunks(count: int, width: int, cells: int = _CHUNK_CELLS) -> Iterator[slice]:
@@ -132,7 +132,7 @@ class DenseCovariance(DataCovariance):
 
     def block(self, features: Indices) -> Array:
         block = np.zeros((len(features), len(features)))
-        for rows in chunks(self.n, len(features), cells=2 * _CHUNK_CELLS):
+        for rows in chunks(self.n, len(features)):
             part = self._gather(rows, features)
             part *= self.weights[features]
             block += part.T @ part
@@ -150,7 +150,7 @@ class DenseCovariance(DataCovariance):
         if not self._mean_drowns_data:
             return super().back_project(scores)
         product = np.zeros((scores.shape[1], self.p))
-        for rows in chunks(self.n, self.p, cells=4 * _CHUNK_CELLS):
+        for rows in chunks(self.n, self.p):
             product += scores[rows].T @ (self.values[rows] - self.mean)
         return np.asarray((product * self.weights).T)
 

@@ -1,11 +1,12 @@
 """How many components: the paper's rule (section 3.5), and a second opinion."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import gammaln
 
 from spca_core.method.arrays import Array
-from spca_core.method.covariance import Covariance
+from spca_core.method.covariance import Covariance, DataCovariance
 
 GAP_CONSTANT = 15  # the paper's κ̄
 _TRACY_WIDOM_MARGIN = 3.3  # its 99.9% point
@@ -44,6 +45,15 @@ def noise_edge(variances: Array, n: int) -> float:
     edge = (1 + odds(c).sum() / n) / c
     spread = np.cbrt(1 + np.sum(odds(c) ** 3) / n) / c / n ** (2 / 3)
     return float(largest * (edge + _TRACY_WIDOM_MARGIN * spread))
+
+
+def from_one_observation(covariance: Covariance, directions: Array) -> NDArray[np.bool_]:
+    """For each direction, whether a single observation supplies most of its variance."""
+    # Among a handful of observations, one does so by chance.
+    if not isinstance(covariance, DataCovariance) or covariance.n < 20 or not directions.size:
+        return np.zeros(directions.shape[1], dtype=bool)
+    squares = covariance.scores(directions) ** 2
+    return np.asarray(squares.max(axis=0) > 0.5 * squares.sum(axis=0))
 
 
 def sparse_noise_edge(covariance: Covariance, size: int) -> float:

@@ -58,6 +58,17 @@ def signs_towards(columns: Array, reference: Array) -> Array:
     return signs
 
 
+def closest_columns(columns: Array, reference: Array) -> Indices:
+    """A different column of `reference` for each column, the closest pairs matched first."""
+    overlaps = np.abs(columns.T @ reference)
+    matches = np.zeros(len(overlaps), dtype=np.intp)
+    for _ in matches:
+        j, match = np.unravel_index(overlaps.argmax(), overlaps.shape)
+        matches[j] = match
+        overlaps[j], overlaps[:, match] = -1, -1
+    return matches
+
+
 def canonical_sines(a: Array, b: Array) -> Array:
     """Sines of the canonical angles between two orthonormal bases, largest first.
 

@@ -61,7 +61,7 @@ def model(widget: Widget, label: str, name: str, **options: Any) -> None:
     bound(widget, label, f"model_{name}", value, write, **options)
 
 
-def folded(label: str, key: str, draw: Callable[[], None]) -> None:
+def folded(label: str, key: str, draw: Callable[[], object]) -> None:
     """An expander whose contents cost nothing while it is closed."""
     expander = st.expander(label, key=key, on_change="rerun")
     if expander.open:

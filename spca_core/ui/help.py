@@ -1,4 +1,4 @@
-"""One plain sentence for each control in the sidebar, by the control's key."""
+"""One plain sentence for each control in the sidebar, by its key, and the player's guide."""
 
 HELP = {
     "source": "A simulation, a real example, or your own file from the Data page.",
@@ -33,3 +33,19 @@ HELP = {
     "model_noise": "The paper assumes Gaussian noise of one size; the others break that.",
     "model_random_state": "The same seed gives the same data.",
 }
+
+READING_THE_PANELS = r"""
+Each iteration multiplies, $T = SQ$; sets to zero the entries of column $j$ that lie within
+$\pm\gamma_{nj}$; and orthonormalises what is left to get the next $Q$.
+
+- **Canonical angles** measure the gap between two subspaces; all are 0° when they coincide. The
+  loss is the squared sine of the largest.
+- **Support** is the set of features with a non-zero loading. **H** is the paper's high-signal set:
+  where a true eigenvector is large enough to estimate, $|q_{\nu j}| \ge \tau_{nj}$.
+- **Thresholding** shows each column of $T$ in units of its own level, on an axis that compresses
+  large values. What ends inside the band is killed.
+- **Loadings** are drawn for the first six components. In the wavelet domain each row is a
+  resolution level, coarse at the top, and a stick's length is proportional to its coefficient.
+
+After a click on the player, Space plays and the arrow keys step.
+"""

@@ -10,6 +10,7 @@ import streamlit as st
 from spca_core.errors import InputError
 from spca_core.export import link
 from spca_core.export.setup import FILE, Setup
+from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
 
 T = TypeVar("T")
@@ -28,11 +29,22 @@ class Upload:
         return cls(name, blake2b(content).hexdigest(), content)
 
 
+@dataclass(frozen=True)
+class Attempt:
+    """A file that waits to be read, or that could not be."""
+
+    upload: Upload
+    sheet: Upload | None
+    options: ReadOptions
+    error: str | None = None
+
+
 @dataclass
 class Session:
     setup: Setup
     upload: Upload | None = None
     sample_sheet: Upload | None = None
+    attempt: Attempt | None = None
     # The settings last used with each source, so that looking at another loses nothing.
     settings_by_source: dict[str, Settings] = field(default_factory=dict)
     messages: list[str] = field(default_factory=list)  # shown once, on the next run
@@ -100,6 +112,8 @@ def recall(slot: str, key: Hashable) -> Any:
 
 
 def write_url() -> None:
-    query = link.to_query(setup())
-    if st.query_params.to_dict() != query:
+    shown = st.query_params.to_dict()
+    of_pages = {name: value for name, value in shown.items() if name not in link.PARAMETERS}
+    query = of_pages | link.to_query(setup())
+    if shown != query:
         st.query_params.from_dict(query)

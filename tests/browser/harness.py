@@ -19,6 +19,7 @@ CHROMIUM = next(
 )
 PROJECTOR = {"width": 1280, "height": 720}
 PATIENCE = 90_000  # milliseconds; only a failing test waits this long
+REST = 500  # milliseconds without a run, after which a page counts as settled
 
 expect.set_options(timeout=PATIENCE)
 
@@ -83,15 +84,16 @@ def open_page(browser, url, viewport=PROJECTOR, **options):
 def settle(page):
     """Wait until the script has run and stays at rest, then check that it raised nothing."""
     page.wait_for_function(
-        """() => {
+        """(rest) => {
             const app = document.querySelector('[data-testid="stApp"]');
             const busy = app?.dataset.testScriptState !== "notRunning"
                 || document.querySelector('[data-testid="stSkeleton"]');
             if (busy || !window.restingSince) window.restingSince = performance.now();
-            const rested = performance.now() - window.restingSince > 500;
+            const rested = performance.now() - window.restingSince > rest;
             if (rested) window.restingSince = null;
             return rested;
-        }"""
+        }""",
+        arg=REST,
     )
     assert page.get_by_test_id("stException").all_inner_texts() == []
 

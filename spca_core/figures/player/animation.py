@@ -107,5 +107,5 @@ def _caption(trace: Trace, k: int) -> tuple[str, str]:
     if trace.losses is not None:
         facts.append(f"loss {trace.losses[k]:.3g}")
     elif k:
-        facts.append(f"change {step.change:.1e}")
+        facts.append(f"change {step.change:.2g}")
     return name, " · ".join(facts)

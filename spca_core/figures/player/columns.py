@@ -15,7 +15,7 @@ class Columns(NamedTuple):
 
     loadings: Array
     bases: Array  # in the input's own features
-    products: Array  # T, NaN at a step that did not threshold
+    products: Array  # T: NaN at the start, and the latest one at a closing step
     levels: Array  # of shape (steps, shown)
     truth: Array | None  # of shape (p, up to shown), in the input's own features
 
@@ -50,6 +50,8 @@ def drawn_columns(trace: Trace) -> Columns:
             product = slotted(product, before.components)
             products[k] = product * signs_towards(product, loadings[k])
             levels[k] = slotted(trace.steps[k].levels[None], before.components)
+        elif k:
+            products[k], levels[k] = products[k - 1], levels[k - 1]
 
     curves = problem.to_features(np.hstack(list(bases)))
     bases = np.array(np.hsplit(curves, len(bases)))

@@ -16,11 +16,11 @@ class Cell(NamedTuple):
 
 
 WIDE = (
-    Cell(0.0, 0.28, 0.64, 1.0),
-    Cell(0.36, 0.64, 0.64, 1.0),
-    Cell(0.72, 1.0, 0.64, 1.0),
-    Cell(0.0, 0.465, 0.0, 0.41),
-    Cell(0.535, 1.0, 0.0, 0.41),
+    Cell(0.0, 0.28, 0.65, 1.0),
+    Cell(0.36, 0.64, 0.65, 1.0),
+    Cell(0.72, 1.0, 0.65, 1.0),
+    Cell(0.0, 0.465, 0.0, 0.44),
+    Cell(0.535, 1.0, 0.0, 0.44),
 )
 NARROW = tuple(Cell(0.0, 1.0, top - 0.14, top) for top in (1.0, 0.785, 0.57, 0.355, 0.14))
 
@@ -36,7 +36,7 @@ def arrange(panels: list[Panel], cells: tuple[Cell, ...]) -> Spec:
         "template": TEMPLATE,
         "showlegend": False,
         "dragmode": False,
-        "margin": {"l": 54, "r": 8, "t": 42, "b": 46},
+        "margin": {"l": 54, "r": 8, "t": 42, "b": 44},
         "annotations": [],
         "shapes": [],
     }
@@ -63,4 +63,5 @@ def _heading(panel: Panel, cell: Cell) -> Spec:
         "xanchor": "left",
         "yanchor": "bottom",
         "xshift": -24,
+        "yshift": 2,
     }

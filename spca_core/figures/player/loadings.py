@@ -16,7 +16,7 @@ from spca_core.figures.player.panel import (
     named_rows,
     swatch,
 )
-from spca_core.figures.style import FAINT, GRID, NEUTRAL, component_colour, plain
+from spca_core.figures.style import FAINT, GRID, component_colour, plain
 from spca_core.method.arrays import Array, Indices
 
 _MOST_DOTS = 250  # beyond this, dots on the sticks only clutter and slow the animation
@@ -45,7 +45,7 @@ def working_panel(problem: Problem, columns: Columns) -> Panel:
         places[band.indices] = np.interp(band.locations, np.arange(len(x)), x)
         floors[band.indices] = -row
     nudges = (np.arange(columns.shown) - (columns.shown - 1) / 2) * (x[-1] - x[0]) / 160
-    groups = [band.indices for band in bands]
+    groups = [band.indices[np.argsort(places[band.indices])] for band in bands]
     layers = [
         layer
         for j, nudge in enumerate(nudges)
@@ -79,7 +79,7 @@ def original_panel(problem: Problem, columns: Columns) -> Panel:
         if j < truths:
             layers.append(Layer(line(FAINT, 4), [points.pop()]))
         layers.append(Layer(line(component_colour(j), 1.5), points))
-    key = swatch("▬", NEUTRAL, "truth") if truths else "orthonormal, each row to its own scale"
+    key = swatch("■", FAINT, "truth") if truths else "orthonormal, each row to its own scale"
     return Panel(
         "Loadings in the original domain",
         f"{_component_key(columns)}  {key}" if truths else key,
@@ -117,7 +117,7 @@ def _named_features_panel(problem: Problem, columns: Columns) -> Panel:
         axis(
             "loading",
             min(values.min(), 0) * 1.1,
-            values.max() * 1.1,
+            max(values.max(), 0) * 1.2,
             zeroline=True,
             zerolinecolor=FAINT,
         ),

@@ -58,5 +58,5 @@ def named_rows(title: str, names: list[str], margin: float = 0.7) -> Spec:
     return axis(title, 1 - len(names) - margin, margin, gridcolor=FAINT, **ticks)
 
 
-def swatch(mark: str, colour: str, meaning: str) -> str:
-    return f'<span style="color:{colour}">{mark}</span> {meaning}'
+def swatch(mark: str, colour: str, meaning: str = "") -> str:
+    return f'<span style="color:{colour}">{mark}</span> {meaning}'.rstrip()

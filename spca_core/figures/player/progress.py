@@ -29,16 +29,20 @@ def support_panel(trace: Trace) -> Panel:
     layers = [_bars(trace, trace.entered, FAINT), _bars(trace, -trace.left, BAD)]
     layers += _growing(trace, trace.sizes.astype(float), ACCENT, "%{y} selected")
     key = [swatch("●", ACCENT, "size"), swatch("▮", NEUTRAL, "entered"), swatch("▮", BAD, "left")]
-    top = trace.sizes.max()
+    # A dense start, such as ordinary PCA, would flatten the rest: let it run off the top.
+    skipped = int(len(trace.sizes) > 1 and trace.sizes[0] > 5 * trace.sizes[1:].max() > 0)
+    top, title = trace.sizes[skipped:].max(), "Support"
+    if skipped:
+        top, title = 1.3 * top, f"Support, down from {trace.sizes[0]:,}"
     if trace.high_signal is not None and trace.in_high_signal is not None:
         known = len(trace.high_signal)
         layers += _growing(
             trace, trace.in_high_signal.astype(float), GOOD, f"%{{y}} of the {known} in H"
         )
         key.insert(1, swatch("●", GOOD, "in H"))
-    bottom = -max(trace.left.max(), 0.03 * top) * 1.1
+    bottom = -max(trace.left[2 * skipped :].max(initial=0), 0.03 * top) * 1.1
     return Panel(
-        "Support",
+        title,
         "  ".join(key),
         _iteration_axis(trace),
         axis("features", bottom, top * 1.08 + 0.5, zeroline=True, zerolinecolor=FAINT),
@@ -52,17 +56,26 @@ def _angles_without_truth(trace: Trace) -> Panel:
     to_previous = np.maximum(trace.angles_to_previous, _SMALLEST_ANGLE)
     both = np.log10(np.append([to_final, to_previous], 1.0))
     low, high = np.floor(np.nanmin(both)), np.nanmax(both)
+    decades = 1 if high - low < 4.5 else 2
     return Panel(
         "Canonical angles between iterates",
         f"{swatch('●', ACCENT, 'to the final one')}  {swatch('●', NEUTRAL, 'to the previous one')}",
         _iteration_axis(trace),
-        axis("angle", low - 0.1, high + 0.3, type="log", dtick=1, tickformat="~g", ticksuffix="°"),
+        axis(
+            "angle",
+            low - 0.1,
+            high + 0.3,
+            type="log",
+            dtick=decades,
+            tickformat="~g",
+            ticksuffix="°",
+        ),
         _angle_layers(trace, to_previous, NEUTRAL) + _angle_layers(trace, to_final),
     )
 
 
 def _all_angles(trace: Trace) -> str:
-    return "ours" if trace.m == 1 else f"all {trace.m}, largest in bold"
+    return "this fit" if trace.m == 1 else "this fit, largest in bold"
 
 
 def _angle_layers(trace: Trace, angles: Array, colour: str = ACCENT) -> list[Layer]:

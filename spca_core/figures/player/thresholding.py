@@ -34,9 +34,11 @@ def thresholding_panel(problem: Problem, columns: Columns) -> Panel:
     band = np.arcsinh(1.0)
     rectangle = {"type": "rect", "x0": x[0] - 1, "x1": x[-1] + 1, "y0": -band, "y1": band}
     edge = {"color": NEUTRAL, "width": 1, "dash": "dot"}
+    colours = "".join(swatch("▮", component_colour(j)) for j in range(columns.shown))
+    key = f"{colours} kept  {swatch('▮', NEUTRAL, 'killed, inside ±γₙⱼ')}"
     return Panel(
         "Thresholding T = SQ",
-        f"{swatch('▮', component_colour(0), 'kept')}  {swatch('▮', NEUTRAL, 'killed, in ±γₙⱼ')}",
+        key if len(heights) > 1 else "only ITSPCA has this step",
         _feature_axis(x, in_wavelets=problem.wavelets is not None),
         _height_axis(reach, has_band=has_band),
         layers,
