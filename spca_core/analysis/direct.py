@@ -11,13 +11,16 @@ from spca_core.method.step import Step, StopReason
 from spca_core.method.subspace import independent_columns, nonzero_rows
 from spca_core.settings import METHODS, Settings
 
-_FITTED = "with constants fitted to the peak and poly rows of Table 1"
+_FITTED = "fitted to the peak and poly rows of the paper's Table 1"
 PROVENANCE = {
-    "augspca": f"AUGSPCA is a reconstruction of Paul and Johnstone's method, {_FITTED}.",
+    "augspca": (
+        "AUGSPCA is a reconstruction of Paul and Johnstone's method. Its three constants "
+        f"(γ₁ = 2, γ₂ = 1.5, κ = √2) were {_FITTED}."
+    ),
     "corspca": "CORSPCA is a reconstruction of Nadler's method; no constant was fitted.",
     "dtspca_trimmed": (
-        "Trimmed DTSPCA is a reconstruction of Johnstone and Lu's method: Algorithm 2 at α = 1, "
-        "fitted to the peak and poly rows of Table 1, then a closing threshold."
+        "Trimmed DTSPCA is a reconstruction of Johnstone and Lu's method: Algorithm 2, then a "
+        f"closing threshold. Its α = 1 was {_FITTED}."
     ),
 }
 
@@ -62,4 +65,5 @@ def _selected_pca(problem: Problem, settings: Settings, m: int) -> Eigenpairs:
             return leading_eigenpairs(covariance, m, rivals.augspca_features(covariance, spikes))
         case "corspca":
             return leading_eigenpairs(covariance, m, rivals.corspca_features(covariance))
-    return problem.pca(m + 1)
+    # One more eigenpair would lie among the noise's, and cost more than all the others.
+    return problem.pca(m)

@@ -4,10 +4,12 @@ Their own papers were not to hand, so these are reconstructions. Constants marke
 chosen to match the peak and poly rows of Table 1, so agreement with those rows proves nothing.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance, chunks
+from spca_core.method.covariance import Covariance, DataCovariance, DenseCovariance, chunks
 from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
 from spca_core.method.start import big_features
 from spca_core.method.subspace import pad_rows
@@ -16,6 +18,7 @@ from spca_core.method.thresholding import hard, threshold_columns
 TRIMMED_ALPHA = 1.0  # fitted
 AUGMENTED_ALPHA, AUGMENTED_GAMMA, AUGMENTED_KAPPA = 2.0, 1.5, np.sqrt(2)  # fitted
 _FALSE_ALARM = 0.02
+_SLAB_CELLS = 2**20
 
 
 def trim(pairs: Eigenpairs, n: int, size: int) -> Array:
@@ -46,10 +49,34 @@ def corspca_features(covariance: Covariance) -> Indices:
     sure = np.flatnonzero(variances > 1 + np.sqrt(2 / n) * quantile)
     if not sure.size:
         return sure
-    squares = np.zeros(covariance.p)
-    for part in chunks(len(sure), covariance.p, cells=2**20):
-        standardising = pad_rows(np.diag(variances[sure[part]] ** -0.5), sure[part], covariance.p)
-        squares += (covariance.times(standardising) ** 2).sum(axis=1)
+    squares = _summed_squares(covariance, sure)
     mean_squared_correlation = squares[features] / variances[features] / len(sure)
     cut = (1 + np.sqrt(2) * quantile) / (n - 1)
     return np.union1d(sure, features[mean_squared_correlation > cut])
+
+
+def _summed_squares(covariance: Covariance, sure: Indices) -> Array:
+    """Σ_u S_vu² / S_uu over the sure features u, for every feature v."""
+    n, p = covariance.n, covariance.p
+    if not isinstance(covariance, DataCovariance):
+        standardising = pad_rows(np.diag(covariance.diagonal[sure] ** -0.5), sure, p)
+        return np.asarray(np.sum(covariance.times(standardising) ** 2, axis=1))
+
+    squares = np.zeros(p)
+    slabs = _standardised(covariance, sure)
+    if isinstance(covariance, DenseCovariance) and len(sure) > 2 * n:
+        # The sum is x_v' (ZZ') x_v / n², and with this many columns in Z, ZZ' is the smaller.
+        gram = sum(slab @ slab.T for slab in slabs)
+        for part in chunks(p, n, _SLAB_CELLS):
+            columns = covariance.columns(np.arange(p)[part])
+            squares[part] = np.einsum("iv,iv->v", columns, gram @ columns)
+    else:
+        for slab in slabs:
+            squares += np.sum(covariance.back_project(slab) ** 2, axis=1)
+    return squares / n**2
+
+
+def _standardised(covariance: DataCovariance, features: Indices) -> Iterator[Array]:
+    """Z, the columns of these features at unit variance, a few at a time."""
+    for part in chunks(len(features), max(covariance.n, covariance.p), _SLAB_CELLS):
+        yield covariance.columns(features[part]) / np.sqrt(covariance.diagonal[features[part]])

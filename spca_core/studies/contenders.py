@@ -1,0 +1,21 @@
+"""The methods that a comparison sets side by side: those of `method=`, and refined ITSPCA."""
+
+from dataclasses import replace
+
+from spca_core.settings import METHODS, Settings
+
+REFINED = "refined"
+CONTENDERS = {"itspca": METHODS["itspca"], REFINED: "Refined ITSPCA"} | METHODS
+
+
+def settings_for(contender: str, settings: Settings) -> Settings:
+    """`settings`, with the method and the refinement that make this contender."""
+    if contender in ("itspca", REFINED):
+        return replace(settings, method="itspca", refine=contender == REFINED)
+    return replace(settings, method=contender, refine=False, n_nonzero=None)
+
+
+def with_m(settings: Settings, m: int) -> Settings:
+    """`settings` at a fixed m, no larger than their own. Budgets beyond it are dropped."""
+    budget = settings.n_nonzero
+    return replace(settings, m=m, n_nonzero=budget[:m] if isinstance(budget, tuple) else budget)

@@ -1,0 +1,131 @@
+"""The paper's Tables 1 and 2, recomputed."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+
+import pandas as pd
+import streamlit as st
+
+from spca_core.figures.compare_runs import agreement_figure
+from spca_core.studies import published
+from spca_core.studies.paper_tables import PAPER_RUNS, N, Outcome, P, models_of, one_run
+from spca_core.ui import show
+from spca_core.ui.compare.common import csv_button, provenance
+from spca_core.ui.long_work import run_steps
+
+_TABLES = {1: "Table 1: one spike", 2: "Table 2: four spikes"}
+_USUAL_RUNS = 5
+_ROW_HEIGHT = 28
+_DIFFERENCES = (
+    "The paper only pictures its test vectors: our step is a stand-in that is sparser than the "
+    "paper's, and our sing differs a little, so expect gaps in their rows and in Table 2. The "
+    "paper's DTSPCA column is set beside trimmed DTSPCA. `spca reproduce` computes both tables "
+    f"at the paper's {PAPER_RUNS} runs on all cores, with the same draws for the same seed."
+)
+
+
+def tables_section() -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        table = st.segmented_control(
+            "Table",
+            list(_TABLES),
+            default=1,
+            required=True,
+            format_func=_TABLES.__getitem__,
+            key="compare_table",
+            persist_state="session",
+            help="Each table keeps its own results.",
+        )
+        runs = st.number_input(
+            "Runs",
+            1,
+            PAPER_RUNS,
+            _USUAL_RUNS,
+            key="compare_table_runs",
+            persist_state="session",
+            width=140,
+            help=f"Data sets drawn for each row; the paper used {PAPER_RUNS}.",
+        )
+        seed = st.number_input(
+            "Seed",
+            0,
+            key="compare_table_seed",
+            persist_state="session",
+            width=140,
+            help="The same seed gives the same draws.",
+        )
+    st.caption(
+        f"The paper's own settings apply, not the sidebar's: n = {N}, p = {P}, Symmlet 8, α = 3, "
+        "γ = 1.5, hard thresholding, no centring."
+    )
+    results = run_steps(
+        f"compare_table_{table}",
+        (runs, seed),
+        partial(_draws, table, runs, seed),
+        runs * len(models_of([table])),
+        partial(_draw, table),
+        label=f"Compute Table {table}",
+    )
+    if not results:
+        st.caption("The published losses, until ours are computed:")
+        _show_table(published.as_printed(table))
+    st.caption(_DIFFERENCES)
+    provenance()
+
+
+def _draws(table: int, runs: int, seed: int) -> Iterator[list[Outcome]]:
+    for run in range(runs):
+        yield from one_run(run, seed, models_of([table]))
+
+
+def _draw(table: int, draws: list[list[Outcome]]) -> None:
+    outcomes = list(chain.from_iterable(draws))
+    summary = published.summarise(outcomes)
+    chart = st.container()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        measure = _measure() if table == 1 else "loss"
+        hint = "Means and standard errors beside the published figures."
+        csv_button("Means", summary, f"table{table}", hint)
+        hint = "One row for each method on each draw."
+        csv_button("Every run", pd.DataFrame(outcomes), f"table{table}_runs", hint)
+    with chart:
+        show.chart(agreement_figure(summary, measure), "compare_agreement")
+    st.caption(
+        f"Our mean ± standard error over {summary['runs'].max()} run(s), and the published figure "
+        "in brackets."
+    )
+    _show_table(published.side_by_side(summary, table, measure))
+    show.notes(
+        [
+            *(f"{claim}: {found}." for claim, found, _ in published.expectations(outcomes)),
+            *published.refinement_gains(summary),
+        ]
+    )
+
+
+def _measure() -> str:
+    return st.segmented_control(
+        "Show",
+        ["loss", "size"],
+        default="loss",
+        required=True,
+        format_func=str.capitalize,
+        key="compare_table_measure",
+        persist_state="session",
+        label_visibility="collapsed",
+        help="The loss, or the number of wavelet coefficients selected.",
+    )
+
+
+def _show_table(table: pd.DataFrame) -> None:
+    # Left to itself, the grid shares the width out evenly and cuts off the published figures.
+    longest = {
+        name: max(len(name), table[name].astype(str).str.len().max()) for name in table.columns
+    }
+    columns = {
+        name: st.column_config.Column(width=int(6 * size + 22)) for name, size in longest.items()
+    }
+    st.dataframe(
+        table, hide_index=True, height="content", row_height=_ROW_HEIGHT, column_config=columns
+    )
