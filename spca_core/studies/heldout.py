@@ -26,11 +26,6 @@ FOLDS = 5
 _REMEMBERED_CELLS = 2**24  # beyond this, only one fold is in memory at a time
 
 
-def kept_share(preparation: Preparation, rows: Any, basis: Array) -> float:
-    """The share of the variance of new rows, prepared like the fitted ones, in span(basis)."""
-    return _HeldOut(preparation, rows).share(basis)
-
-
 def last_step(problem: Problem, settings: Settings, limits: Limits = DEFAULT_LIMITS) -> Step:
     """Where a fit ends, without the history, scores and notes of a Result."""
     return deque(steps(problem, settings, limits, notes=[]), maxlen=1).pop()
@@ -43,7 +38,9 @@ def with_fixed_m(problem: Problem, settings: Settings, limits: Limits = DEFAULT_
 
 
 @dataclass(frozen=True, eq=False)
-class _HeldOut:
+class Unseen:
+    """Rows that a fit did not see, and the preparation that it learnt without them."""
+
     preparation: Preparation
     rows: Any
 
@@ -57,6 +54,7 @@ class _HeldOut:
         return _length(np.sqrt(n) * np.hypot(spread, mean - preparation.mean) * preparation.weights)
 
     def share(self, basis: Array) -> float:
+        """The share of their variance that lies in the span of an orthonormal basis."""
         if not self.length or not basis.size:
             return 0.0
         return min((_length(self.preparation.project(self.rows, basis)) / self.length) ** 2, 1.0)
@@ -73,7 +71,7 @@ class Fold:
     """A Problem posed on the training rows, and the rows that it never saw."""
 
     problem: Problem
-    unseen: _HeldOut
+    unseen: Unseen
     limits: Limits
 
     def held_out(self, settings: Settings) -> float:
@@ -105,39 +103,40 @@ class Folds:
         self._fold_of = np.random.default_rng(settings.random_state).permutation(problem.data.n)
         self._fold_of %= count
         self._count = count
-        self._posed: dict[int, Fold] = {}
 
     def __iter__(self) -> Iterator[Fold]:
-        small = self._problem.data.values.size * self._count <= _REMEMBERED_CELLS
-        for number in range(self._count):
-            if small and number not in self._posed:
-                self._posed[number] = self._pose(number)
-            yield self._posed.get(number) or self._pose(number)
+        """Poses the folds one at a time, and keeps none."""
+        return map(self._pose, range(self._count))
 
     def held_out(self, settings: Settings) -> Array:
         """Each fold's share of held-out variance that a fit keeps. γ must be a number."""
         if not choose_m(self._problem, settings, self._limits, notes=[]):
             return np.zeros(self._count)
         settings = with_fixed_m(self._problem, settings, self._limits)
-        return np.array([fold.held_out(settings) for fold in self])
+        small = self._problem.data.values.size * self._count <= _REMEMBERED_CELLS
+        return np.array([fold.held_out(settings) for fold in (self._all if small else self)])
+
+    @cached_property
+    def _all(self) -> list[Fold]:
+        return list(self)
 
     def _pose(self, number: int) -> Fold:
         unseen = self._fold_of == number
         trained = pose_rows(self._problem, self._settings, np.flatnonzero(~unseen))
         rows = _cleaned_rows(self._problem, np.flatnonzero(unseen))
-        return Fold(trained, _HeldOut(trained.preparation, rows), self._limits)
+        return Fold(trained, Unseen(trained.preparation, rows), self._limits)
 
 
 def require_observations(problem: Problem, fewest: int, purpose: str) -> None:
     if problem.data.covariance_n is not None:
         raise InputError(
             f"{purpose} needs the observations, and the data are a covariance matrix. Give the "
-            "observations, or set γ to a number."
+            "observations instead."
         )
     if problem.data.n < fewest:
         raise InputError(
             f"{purpose} needs at least {fewest} observations, and there are {problem.data.n}. "
-            "Give more, or set γ to a number."
+            "Give more observations."
         )
 
 
@@ -153,8 +152,8 @@ def pose_rows(problem: Problem, settings: Settings, rows: Indices) -> Problem:
         return pose(part, settings.for_data._replace(log=False, normalize=None))
     except InputError as error:
         raise InputError(
-            f"The data cannot be fitted once some observations are left out: {error} Or give more "
-            "observations that differ."
+            "Too little varies once some observations are left out. Give more observations that "
+            "differ from each other."
         ) from error
 
 
