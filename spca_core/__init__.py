@@ -3,6 +3,8 @@
 These names are the public API. Everything in the submodules may change between releases.
 """
 
+from typing import TYPE_CHECKING
+
 from spca_core.analysis import Result
 from spca_core.api import fit, iterate, subspace_loss
 from spca_core.data.dataset import Dataset
@@ -24,3 +26,15 @@ __all__ = [
     "simulate",
     "subspace_loss",
 ]
+
+# ITSPCA stays out of __all__, so that a star import works without scikit-learn.
+if TYPE_CHECKING:
+    from spca_core.estimator import ITSPCA as ITSPCA
+else:
+
+    def __getattr__(name: str) -> object:
+        if name != "ITSPCA":
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from spca_core.estimator import ITSPCA
+
+        return ITSPCA
