@@ -1,19 +1,21 @@
 """Put the measurements and their margins together as a Dataset."""
 
-from dataclasses import replace
+import re
 
 import numpy as np
 import pandas as pd
 
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.errors import InputError
+from spca_core.readers import vocabulary
 from spca_core.readers.corner import HEIGHT, WIDTH, Corner, Role
 from spca_core.readers.grid import Indices, spell_numbers
-from spca_core.readers.layout import Layout, settle_orientation
-from spca_core.readers.margins import Margin, read_margin, unique_names
-from spca_core.readers.orientation import UNKNOWN
+from spca_core.readers.layout.draft import Layout
+from spca_core.readers.layout.orientation import UNKNOWN, stated_orientation
+from spca_core.readers.margins import Margin, read_labels, unique_names
+from spca_core.readers.missing import mark_missing
 from spca_core.readers.table import Job, Table
-from spca_core.readers.values import mark_missing, read_values
+from spca_core.readers.values import read_values
 from spca_core.readers.wording import counted
 
 _DENSE_ONLY = (
@@ -31,14 +33,15 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     values = read_values(layout, job, is_matrix=table.is_matrix)
     grid = layout.grid
     corner = "" if layout.name_column is None else layout.header[layout.name_column]
-    down = read_margin(grid, layout.rows, layout.name_column, corner, layout.label_columns)
-    across = read_margin(grid.transposed(), layout.columns, None, "", layout.label_rows)
+    row_names = None if layout.name_column is None else grid.column(layout.name_column, layout.rows)
+    column_names = None
     if layout.header_row is not None:
-        # Beside a header of wavelengths, the corner cell may say what they are.
-        title = corner if not layout.features_in_rows and "/" in corner else ""
-        across = replace(
-            across, names=[layout.header[c] for c in layout.columns.tolist()], title=title
-        )
+        column_names = [layout.header[column] for column in layout.columns.tolist()]
+    down = Margin(row_names, corner, read_labels(grid, layout.rows, layout.label_columns))
+    # A corner cell such as "Sample/Wavelength" heads both sides.
+    title = re.sub(r"^[^/\\(]{3,}[/\\]\s*", "", corner) if vocabulary.names_axis(corner) else ""
+    label_rows = read_labels(grid.transposed(), layout.columns, layout.label_rows)
+    across = Margin(column_names, title, label_rows)
     down = down.with_labels(_part(table.row_labels, layout.rows))
     across = across.with_labels(_part(table.column_labels, layout.columns))
     samples, features = (across, down) if layout.features_in_rows else (down, across)
@@ -48,7 +51,7 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
 def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:
     if refused := [option for option in _DENSE_ONLY if getattr(job.options, option)]:
         raise InputError(f"A sparse matrix is read whole. Leave out the option {refused[0]}.")
-    orientation = settle_orientation(table, job) or UNKNOWN
+    orientation = stated_orientation(table, job) or UNKNOWN
     job.use(features_in_rows=orientation.features_in_rows)
     job.notes.append(orientation.note)
     down, across = (

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from spca_core.readers.grid import Indices
-    from spca_core.readers.layout import Layout
+    from spca_core.readers.grid import Grid, Indices
+    from spca_core.readers.layout.draft import Layout
 
 HEIGHT, WIDTH = 14, 10
 _LONGEST_CELL = 60
@@ -45,14 +45,15 @@ def corner_of(layout: Layout) -> Corner:
 
     row_roles = _roles(rows, layout.rows, layout.header_row, layout.label_rows)
     column_roles = _roles(columns, layout.columns, layout.name_column, layout.label_columns)
-    cells = [
-        [
-            "…" if _GAP in (row, column) else grid.cell(row, column)[:_LONGEST_CELL]
-            for column in columns
-        ]
-        for row in rows
-    ]
+    cells = [_cells(grid, row, columns) for row in rows]
     return Corner(cells, [[_cross(row, column) for column in column_roles] for row in row_roles])
+
+
+def _cells(grid: Grid, row: int, columns: list[int]) -> list[str]:
+    if row == _GAP:
+        return ["…"] * len(columns)
+    texts = iter(grid.row(row, np.array([column for column in columns if column != _GAP])))
+    return ["…" if column == _GAP else next(texts)[:_LONGEST_CELL] for column in columns]
 
 
 def _some(index: int | None) -> list[int]:

@@ -28,8 +28,8 @@ class Grid:
     kinds : ndarray of shape (rows, columns)
         ABSENT, EMPTY, MISSING, NUMBER or TEXT.
     spell : callable
-        The text of the cells at paired row and column indices. Only names and labels are asked
-        for, so a large table never becomes Python strings.
+        The text of the cells at paired row and column indices, given in reading order. Only
+        names and labels are asked for, so a large table never becomes Python strings.
     """
 
     numbers: Floats
@@ -77,9 +77,9 @@ class Grid:
         """How many cells each row has, empty ones included."""
         return _per_row(self.kinds != ABSENT)
 
-    def reach(self, rows: Indices | slice) -> int:
+    def reach(self, rows: Indices | list[int]) -> int:
         """The number of columns up to the last one that these rows fill."""
-        used = np.flatnonzero(self.kinds[rows].max(axis=0, initial=ABSENT) > EMPTY)
+        used = np.flatnonzero(column_max(self.kinds[rows]) > EMPTY)
         return int(used[-1]) + 1 if len(used) else 0
 
     def transposed(self) -> "Grid":
@@ -93,10 +93,10 @@ class Grid:
 
         def spell(rows: Indices, columns: Indices) -> list[str]:
             sources = np.where(rows == row, columns - by, columns)
-            texts = self.spell(rows, sources % self.width)
-            for outside in np.flatnonzero((sources < 0) | (sources >= self.width)):
-                texts[outside] = ""
-            return texts
+            inside = (sources >= 0) & (sources < self.width)
+            texts = np.full(len(rows), "", dtype=object)
+            texts[inside] = self.spell(rows[inside], sources[inside])
+            return list(texts.tolist())
 
         return Grid(self.numbers, self.kinds, spell)
 
@@ -123,6 +123,16 @@ def block(array: NDArray[Any], rows: Indices, columns: Indices) -> NDArray[Any]:
     if isinstance(row_run, slice) or isinstance(column_run, slice):
         return array[row_run, column_run]
     return array[np.ix_(rows, columns)]
+
+
+def column_max(kinds: Kinds) -> Kinds:
+    """``kinds.max(axis=0)``, which NumPy does slowly when the rows are short."""
+    fold = 64 if kinds.flags.c_contiguous and kinds.size else 1
+    bulk = len(kinds) // fold * fold
+    if fold > 1 and bulk:
+        folded = kinds[:bulk].reshape(bulk // fold, -1).max(axis=0).reshape(fold, -1)
+        kinds = np.vstack([folded, kinds[bulk:]])
+    return np.asarray(kinds.max(axis=0, initial=ABSENT))
 
 
 def _as_slice(indices: Indices) -> Indices | slice:

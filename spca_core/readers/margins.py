@@ -29,65 +29,47 @@ class Margin:
     def with_labels(self, stored: pd.DataFrame) -> "Margin":
         """Add labels kept outside the cells. Where names are lacking, one may provide them."""
         names, title, stored = self.names, self.title, stored.reset_index(drop=True)
-        key = (
-            None
-            if names
-            else next((key for key in stored if _identifies(str(key), stored[key])), None)
-        )
-        if key is not None:
-            names, title, stored = (
-                [str(name) for name in stored[key]],
-                str(key),
-                stored.drop(columns=key),
-            )
+        keys = [] if names else [key for key in stored.columns if _identifies(key, stored[key])]
+        if keys:
+            title = keys[0]
+            names, stored = [str(name) for name in stored[title]], stored.drop(columns=title)
         if not len(stored.columns):
             return Margin(names, title, self.labels)
         labels = pd.concat([self.labels, stored], axis=1)
-        return Margin(names, title, labels.set_axis(unique_names(map(str, labels)), axis=1))
+        return Margin(names, title, labels.set_axis(unique_names(labels.columns), axis=1))
 
     def axis(self) -> tuple[NDArray[np.float64] | None, str]:
         """Positions on an ordered axis, from the names or else from a label, and its name."""
-        run = numbered_run(self.names or [])
+        says_axis = vocabulary.names_axis(self.title) or vocabulary.names_time(self.title)
+        are_identifiers = vocabulary.names_features(self.title)
+        run = None if are_identifiers else numbered_run(self.names or [])
         if run and run.is_axis and len(run.positions) == len(self.labels):
-            says_axis = vocabulary.names_axis(self.title) or vocabulary.names_time(self.title)
-            are_identifiers = vocabulary.names_features(self.title) or (
-                vocabulary.names_identifier(self.title)
-                and not vocabulary.names_observations(self.title)
-                and not run.only_counts
-                and self.title.lower().endswith("ref")
-            )
-            if says_axis or not are_identifiers:
-                return run.positions, self.title if says_axis else run.unit
-        for name, values in self.labels.items():
-            is_candidate = vocabulary.names_axis(str(name)) or self.names is None
-            if is_candidate and values.dtype.kind in "iuf" and is_ordered(values.to_numpy(float)):
-                return values.to_numpy(float), str(name)
+            return run.positions, self.title if says_axis else run.unit
+        for name in self.labels.columns:
+            values = self.labels[name]
+            may_be_axis = vocabulary.names_axis(name) or self.names is None
+            if may_be_axis and values.dtype.kind in "iuf" and is_ordered(values.to_numpy(float)):
+                return values.to_numpy(float), name
         return None, ""
 
 
 def _identifies(key: str, values: "pd.Series[Any]") -> bool:
-    return (
-        values.dtype.kind not in "biuf"
-        and values.is_unique
-        and not vocabulary.names_class(key)
-        and not values.isna().any()
-    )
+    is_words = values.dtype.kind not in "biuf" and not values.isna().any()
+    return is_words and values.is_unique and not vocabulary.names_class(key)
 
 
-def read_margin(
-    grid: Grid, rows: Indices, name_column: int | None, title: str, labels: dict[str, int]
-) -> Margin:
-    """The margin of the rows. That of the columns comes from the transposed grid."""
-    names = None if name_column is None else grid.column(name_column, rows)
-    values = {name: _label(grid, rows, column) for name, column in labels.items()}
-    return Margin(names, title, pd.DataFrame(values, index=pd.RangeIndex(len(rows))))
+def read_labels(grid: Grid, rows: Indices, columns: dict[str, int]) -> pd.DataFrame:
+    """Label columns by name. Label rows are read from the transposed grid."""
+    values = {name: _label(grid, rows, column) for name, column in columns.items()}
+    return pd.DataFrame(values, index=pd.RangeIndex(len(rows)))
 
 
 def _label(grid: Grid, rows: Indices, column: int) -> Any:
-    kinds, numbers = grid.kinds[rows, column], grid.numbers[rows, column]
-    is_code = any(re.fullmatch(r"0\d+", cell) for cell in grid.column(column, rows[:100]))
-    is_long_code = is_whole(numbers) and np.nanmax(np.abs(numbers)) >= _EXACT_INTEGERS
-    if (kinds == TEXT).any() or is_code or is_long_code:
+    """Numbers, unless there are words or digits would be lost: leading zeros, or very many."""
+    numbers = grid.numbers[rows, column]
+    is_padded = any(re.fullmatch(r"0\d+", cell) for cell in grid.column(column, rows[:100]))
+    is_long = is_whole(numbers) and np.nanmax(np.abs(numbers)) >= _EXACT_INTEGERS
+    if is_padded or is_long or (grid.kinds[rows, column] == TEXT).any():
         return _words(grid.column(column, rows))
     return _numbers(numbers)
 
@@ -109,12 +91,14 @@ def _numbers(numbers: NDArray[Any]) -> NDArray[Any]:
     return numbers.astype(np.int64 if is_exact else np.float64)
 
 
-def unique_names(names: Iterable[str]) -> list[str]:
+def unique_names(found: Iterable[str]) -> list[str]:
     """Repeats get a number: "a", "a (2)", "a (3)"."""
-    names = list(names)
-    taken = set(names)
-    if len(taken) == len(names):
+    names = list(found)
+    # On a long list, sorting the hashes is quicker than building a set.
+    hashes = np.sort(np.fromiter(map(hash, names), np.int64, len(names)))
+    if (hashes[1:] != hashes[:-1]).all():
         return names
+    taken = set(names)
     seen: Counter[str] = Counter()
     for index, name in enumerate(names):
         seen[name] += 1

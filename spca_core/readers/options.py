@@ -1,10 +1,12 @@
 """The overrides for the reader's guesses."""
 
 import codecs
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, Self
 
+from spca_core import validation
 from spca_core.errors import InputError
 
 SPACES = " "
@@ -18,6 +20,7 @@ DELIMITERS = {
     "two spaces": WIDE_SPACES,
 }
 THOUSANDS = ("", ",", ".", " ", "'")
+_MOST_ROWS = 10**9
 
 
 def _option(kind: type, help_text: str) -> Any:
@@ -72,10 +75,10 @@ class ReadOptions:
         for option in fields(self):
             value = getattr(self, option.name)
             if value is not None:
-                value = _of_kind(option.name, value, option.metadata["kind"])
-                object.__setattr__(self, option.name, value)
+                checked = _of_kind(option.name, value, option.metadata["kind"])
+                validation.store(self, **{option.name: checked})
         if self.delimiter is not None:
-            object.__setattr__(self, "delimiter", _delimiter(self.delimiter))
+            validation.store(self, delimiter=_delimiter(self.delimiter))
         if self.encoding is not None:
             _check_encoding(self.encoding)
         self._check_number_marks()
@@ -87,33 +90,33 @@ class ReadOptions:
 
     def _check_number_marks(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r}.")
+            raise InputError(f"decimal must be '.' or ',', not {self.decimal!r:.60}.")
         if self.thousands not in (None, *THOUSANDS):
             raise InputError(
                 f"thousands must be ',', '.', a space, an apostrophe or empty, "
-                f"not {self.thousands!r}."
+                f"not {self.thousands!r:.60}."
             )
         if self.decimal is not None and self.decimal == self.thousands:
             raise InputError(f"decimal and thousands are both {self.decimal!r}. Change one.")
 
 
 def _of_kind(name: str, value: object, kind: type) -> object:
-    if kind is tuple:
-        items = value if isinstance(value, list | tuple) else [value]
-        if all(isinstance(item, str | Real) and not isinstance(item, bool) for item in items):
-            return tuple(str(item) for item in items)
-    elif kind is int:
-        if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 0:
-            return int(value)
-    elif isinstance(value, kind):
+    if kind is int:
+        return validation.integer(name, value, 0, _MOST_ROWS)
+    if kind is bool:
+        return validation.flag(name, value)
+    if kind is str and isinstance(value, str):
         return value
-    wanted = {
-        tuple: "a list of names",
-        int: "a whole number, 0 or more",
-        bool: "true or false",
-        str: "text",
-    }[kind]
-    raise InputError(f"{name} must be {wanted}, not {value!r:.60}.")
+    if kind is tuple and not isinstance(value, Mapping | bytes):
+        items = validation.several(value)
+        if all(isinstance(item, str) or _is_number(item) for item in items):
+            return tuple(str(item) for item in items)
+    wanted = "text" if kind is str else "a list of names"
+    raise InputError(f"{name} is of type {type(value).__name__}. Give {wanted}.")
+
+
+def _is_number(item: Any) -> bool:
+    return isinstance(item, Real) and not isinstance(item, bool) and -1e300 < item < 1e300
 
 
 def _delimiter(spelling: str) -> str:

@@ -154,7 +154,7 @@ def _read(
     from spca_core.readers.corner import corner_of
     from spca_core.readers.formats import read_table
     from spca_core.readers.grid import Grid
-    from spca_core.readers.layout import find_layout
+    from spca_core.readers.layout.draft import find_layout
     from spca_core.readers.sample_sheet import join_sample_sheet
     from spca_core.readers.table import Job
 

@@ -36,11 +36,9 @@ def is_distinct(values: Values) -> bool:
 
 def is_counter(values: Values) -> bool:
     """0, 1, 2, ... or 1, 2, 3, ..."""
-    return (
-        len(values) > 1
-        and values[0] in (0, 1)
-        and bool((values == values[0] + np.arange(len(values))).all())
-    )
+    if len(values) < 2 or values[0] not in (0, 1):
+        return False
+    return np.array_equal(values, values[0] + np.arange(len(values)))
 
 
 def is_ordered(values: Values) -> bool:
@@ -88,6 +86,21 @@ def is_class_codes(values: Values) -> bool:
     if not is_whole(present) or np.abs(present).max() > 100:
         return False
     return 2 <= len(np.unique(present)) <= len(present) / 2
+
+
+def is_straight(values: Values) -> bool:
+    """Evenly spaced, but for rounding."""
+    if not is_regular(values):
+        return False
+    line = np.linspace(values[0], values[-1], len(values))
+    return bool(np.abs(values - line).max() <= 0.02 * np.ptp(values))
+
+
+def are_fractional(sample: Values, share: float = 0.95) -> bool:
+    """Whether this share of the columns that vary has numbers with fractions."""
+    varies = np.fmax.reduce(sample, axis=0) > np.fmin.reduce(sample, axis=0)
+    has_fractions = np.asarray((sample > np.floor(sample)).any(axis=0))
+    return bool(varies.any() and has_fractions[varies].mean() >= share)
 
 
 def stands_apart(values: Values, others: Values) -> bool:
@@ -139,13 +152,14 @@ class NumberedRun:
 def numbered_run(names: list[str]) -> NumberedRun | None:
     """The run that makes up at least half of the names, if there is one."""
     middle = len(names) // 2
-    if len(names) < 3 or not _NUMBERED_NAME.fullmatch(names[middle][:100]):
+    probes = [_NUMBERED_NAME.fullmatch(name[:100]) for name in names[middle - 1 : middle + 1]]
+    if len(names) < 3 or not any(probes):
         return None
     matches = [_NUMBERED_NAME.fullmatch(name[:100]) for name in names]
     start = 0
     for affixes, group in groupby(matches, key=lambda match: match and (match[1], match[3])):
         members = list(group)
-        if affixes and len(members) >= max(3, len(names) / 2):
+        if isinstance(affixes, tuple) and len(members) >= max(3, len(names) / 2):
             numbers = [match[2].replace(",", ".").replace("−", "-") for match in members if match]
             positions = np.array([float(number) for number in numbers])
             return NumberedRun(start, positions, *affixes) if is_ordered(positions) else None

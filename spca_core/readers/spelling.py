@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
+from spca_core.readers.cells import Cells
 from spca_core.readers.grid import EMPTY, MISSING, NUMBER, TEXT, Floats, Indices, Kinds, Mask
 from spca_core.readers.table import Job
 from spca_core.readers.wording import quoted
@@ -20,17 +20,28 @@ MISSING_WORDS = frozenset(
     | {"#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#value!", "#num!", "#null!", "#ref!"}
     | {"1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind", "-nan(ind)"}
 )
-_PADDING = " \t\"'\u00a0\u202f\u2009\u200b"
 _SPACES = " \u00a0\u202f\u2009"
-_PLAIN = r"^[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?$"
-_SWAP_MARKS = bytes.maketrans(b",.", b".,")
-_MIGHT_BE_NUMBER = rf"(?i)^[-+−–(0-9.,'’$€£¥{_SPACES}]*([0-9.][-+−ed0-9)%$€£¥{_SPACES}]*|inf.*)$"
+_PADDING = f"{_SPACES}\t\"'\u200b"
+_MONEY = "$€£¥"
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_SWAP_BYTES = np.frombuffer(bytes.maketrans(b",.", b".,"), np.uint8)
+
+# Arrow's regular expressions. They see a decimal point, since commas are swapped beforehand.
+_PLAIN = r"^[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|(?i:inf|infinity))$"
+_DRESSED = rf"^[-+−–({_MONEY}]*[0-9.,'’{_SPACES}]+([eEdD][-+−]?[0-9]+)?[-)%{_MONEY}{_SPACES}]*$"
+_UNDRESSING = [
+    (r"[−–]", "-"),
+    (rf"^(\(?-?)[{_MONEY}][{_SPACES}]?|[{_SPACES}]?[%{_MONEY}]$", r"\1"),
+    (r"^\((.*)\)$|^(.*)-$", r"-\1\2"),
+    (r"(\.[0-9]*)[dD]([-+]?[0-9])", r"\1e\2"),
+]
+_GROUPING = {None: f",'’{_SPACES}", "": "", ",": ",", ".": ",", " ": _SPACES, "'": "'’"}
 
 
 def _number_pattern(decimal: str, groups: str) -> re.Pattern[str]:
     whole = rf"(?:[1-9]\d{{0,2}}(?:[{groups}'’{_SPACES}]\d{{3}})+|\d+)"
     number = rf"(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?"
-    return re.compile(rf"[-+−($€£¥]{{0,3}}{number}\s?[%)$€£¥]?")
+    return re.compile(rf"[-+−({_MONEY}]{{0,3}}{number} ?[%){_MONEY}]?", re.ASCII)
 
 
 _WITH_POINT = _number_pattern(".", ",")
@@ -40,9 +51,8 @@ _WITH_COMMA = _number_pattern(",", ".")
 def is_figure(cell: str) -> bool:
     """Whether a cell is a number in either convention, or says that one is missing."""
     cell = cell.strip(_PADDING)
-    return bool(_WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell)) or (
-        cell.lower() in MISSING_WORDS
-    )
+    is_number = _WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell)
+    return bool(is_number) or cell.lower() in MISSING_WORDS
 
 
 @dataclass(frozen=True)
@@ -51,63 +61,68 @@ class Spelling:
 
     decimal: str
     thousands: str | None
-    missing_words: frozenset[str]
+    missing_words: list[str]
     # Filled while parsing: the notations that were met and deserve a note.
     met: set[str] = field(default_factory=set)
 
-    def parse(self, cells: Any, doubtful: Indices | None = None) -> tuple[Floats, Kinds]:
-        """Numbers and kinds of an Arrow string array.
+    def parse(self, cells: Cells, doubtful: Indices | None = None) -> tuple[Floats, Kinds]:
+        """The cells' numbers and kinds.
 
         Plain numbers take one cast, and only the rest meets regular expressions. `doubtful`
         points at cells that are probably text, which would make that cast fail.
         """
-        swapped = _swap_marks(cells) if self.decimal == "," else cells
-        numbers, plain = _cast_plain(swapped, doubtful)
-        kinds = np.full(len(cells), NUMBER)
-        if not plain.all():
-            rest = np.flatnonzero(~plain)
-            numbers[rest], kinds[rest] = self._parse_rest(swapped.take(rest))
+        if self.decimal == ",":
+            cells = Cells(_SWAP_BYTES.take(cells.letters), cells.spans)
+        first, last, is_filled = cells.first, cells.last, cells.lengths > 0
+        is_plain = is_filled & (first >= ord("+")) & (first <= ord("9"))
+        is_plain &= (last >= ord("0")) & (last <= ord("9"))
+        if doubtful is not None:
+            is_plain[doubtful] = False
+        try:
+            numbers = cells.floats(is_plain)
+        except pa.ArrowInvalid:
+            is_plain = _matches(cells.strings(), _PLAIN)
+            numbers = cells.floats(is_plain)
+        kinds = EMPTY + is_plain.view(np.uint8) * (NUMBER - EMPTY)
+        if len(rest := np.flatnonzero(is_filled & ~is_plain)):
+            numbers[rest], kinds[rest] = self._parse_rest(cells.take(rest))
         return numbers, kinds
 
-    def _parse_rest(self, cells: Any) -> tuple[Floats, Kinds]:
-        cells = pc.utf8_trim(cells, _PADDING)
-        numbers, plain = _cast_plain(cells, _dates(cells))
-        kinds = np.where(plain, NUMBER, TEXT)
-        kinds[_mask(pc.equal(pc.binary_length(cells), 0))] = EMPTY
-        words = pa.array(sorted(self.missing_words), pa.string())
-        words = _swap_marks(words) if self.decimal == "," else words
-        kinds[_mask(pc.is_in(pc.ascii_lower(cells), words))] = MISSING
-        left = np.flatnonzero(kinds == TEXT)
-        left = left[_mask(pc.match_substring_regex(cells.take(left), _MIGHT_BE_NUMBER))]
+    def _parse_rest(self, cells: Cells) -> tuple[Floats, Kinds]:
+        strings = pc.utf8_trim(cells.strings(), _PADDING)
+        numbers, kinds = np.full(len(cells), np.nan), np.full(len(cells), TEXT)
+        kinds[np.asarray(pc.binary_length(strings)) == 0] = EMPTY
+        words = pc.ascii_lower(pa.array(self.missing_words, pa.string()))
+        kinds[np.asarray(pc.is_in(pc.ascii_lower(strings), words))] = MISSING
+        initial = (
+            cells.first | 0x20
+        )  # Lower case. Of all letters, only the i of inf starts a number.
+        is_word = (initial >= ord("a")) & (initial <= ord("z")) & (initial != ord("i"))
+        left = np.flatnonzero((kinds == TEXT) & ~is_word)
         if len(left):
-            numbers[left] = self._parse_dressed(cells.take(left))
+            left = left[_matches(strings.take(left), f"{_PLAIN}|{_DRESSED}")]
+        if len(left):
+            numbers[left] = self._parse_dressed(strings.take(left))
             kinds[left[~np.isnan(numbers[left])]] = NUMBER
         return numbers, kinds
 
-    def _parse_dressed(self, cells: Any) -> Floats:
+    def _parse_dressed(self, strings: Any) -> Floats:
         """Numbers with grouping, currency, percent, brackets, or Fortran's exponent."""
-        groups = {None: f",'’{_SPACES}", ".": ",", " ": _SPACES, "'": "'’"}.get(
-            self.thousands, self.thousands
-        )
-        percent = _mask(pc.ends_with(cells, "%"))
-        for pattern, replacement in [
-            (r"[−–]", "-"),
-            (rf"^(\(?-?)[$€£¥][{_SPACES}]?|[{_SPACES}]?[%$€£¥]$", r"\1"),
-            (r"^\((.*)\)$", r"-\1"),
-            (r"(\.[0-9]*)[dD]([-+]?[0-9])", r"\1e\2"),
-        ]:
-            cells = pc.replace_substring_regex(cells, pattern, replacement)
-        if groups:
-            pattern = rf"^[-+]?[1-9][0-9]{{0,2}}([{groups}][0-9]{{3}})+(\.[0-9]*)?$"
-            grouped = pc.match_substring_regex(cells, pattern)
-            if (example := pc.index(grouped, True).as_py()) >= 0:
-                self.met.add(re.findall(f"[{groups}]", cells[example].as_py())[0])
-                bare = pc.replace_substring_regex(cells, f"[{groups}]", "")
-                cells = pc.if_else(grouped, bare, cells)
-        valid = _mask(pc.match_substring_regex(cells, _PLAIN + r"|(?i)^[-+]?inf(inity)?$"))
-        if (percent & valid).any():
+        is_percent = np.asarray(pc.ends_with(strings, "%"))
+        for pattern, replacement in _UNDRESSING:
+            strings = pc.replace_substring_regex(strings, pattern, replacement)
+        if marks := _GROUPING[self.thousands]:
+            is_grouped = _matches(strings, rf"^[-+]?[1-9]\d{{0,2}}([{marks}]\d{{3}})+(\.\d*)?$")
+            if is_grouped.any():
+                example = strings[int(is_grouped.argmax())].as_py()
+                self.met.add(re.findall(f"[{marks}]", example)[0])
+                bare = pc.replace_substring_regex(strings, f"[{marks}]", "")
+                strings = pc.if_else(is_grouped, bare, strings)
+        is_number = _matches(strings, _PLAIN)
+        if (is_percent & is_number).any():
             self.met.add("%")
-        return np.asarray(_cast(cells, valid) / np.where(percent, 100, 1))
+        numbers = pc.if_else(is_number, strings, "nan").cast(pa.float64())
+        return np.asarray(numbers) / np.where(is_percent, 100.0, 1.0)
 
     def report(self, job: Job) -> None:
         """Record the notations that parsing has met."""
@@ -121,91 +136,58 @@ class Spelling:
             job.notes.append("Read percentages as fractions: 5% is 0.05.")
 
 
-def guess_spelling(sample: Iterable[str], delimiter: str, job: Job) -> Spelling:
+def guess_spelling(sample: Iterable[tuple[int, str]], delimiter: str, job: Job) -> Spelling:
+    """From some cells, each with the number of its column."""
     options = job.options
     implied = {".": ",", ",": "."}.get(options.thousands or "")
     decimal = options.decimal or implied or _guess_decimal(sample, delimiter, job)
-    extra = {word.strip().encode().lower().decode() for word in _encodable(options.missing_values)}
-    return Spelling(decimal, options.thousands, MISSING_WORDS | (extra - {""}))
+    # Numbers among the user's missing values are compared as numbers, later.
+    stated = (word.strip() for word in options.missing_values or ())
+    words = [*MISSING_WORDS, *(w for w in stated if w and w.isprintable() and not is_figure(w))]
+    if decimal == ",":
+        words = [word.translate(_SWAP_MARKS) for word in words]
+    return Spelling(decimal, options.thousands, words)
 
 
-def _encodable(words: tuple[str, ...] | None) -> list[str]:
-    """The words among the user's missing values; numbers are compared as numbers, later."""
-    return [word for word in words or () if word.isprintable() and not is_figure(word)]
-
-
-def _guess_decimal(sample: Iterable[str], delimiter: str, job: Job) -> str:
+def _guess_decimal(sample: Iterable[tuple[int, str]], delimiter: str, job: Job) -> str:
     points = commas = 0
-    either: list[str] = []
-    whole: list[str] = []
-    for cell in (cell.strip(_PADDING) for cell in sample):
+    either: list[tuple[int, str]] = []
+    small: list[int] = []
+    for column, text in sample:
+        cell = text.strip(_PADDING)
+        if "." not in cell and "," not in cell:
+            if len(cell) <= 4 and cell.removeprefix("-").isdecimal() and abs(float(cell)) < 1000:
+                small.append(column)
+            continue
         point, comma = bool(_WITH_POINT.fullmatch(cell)), bool(_WITH_COMMA.fullmatch(cell))
         points += point and not comma
         commas += comma and not point
         if point and comma:
-            (either if "." in cell or "," in cell else whole).append(cell)
+            either.append((column, cell))
     if points or commas or not either:
         return "," if commas > points else "."
-    return _settle_ambiguous(either, whole, delimiter, job)
+    # Every mark has three digits after it. Grouped counts share their columns with numbers below
+    # 1000, which have no mark; fixed decimals do not, apart from a header of numbers.
+    marked = {column for column, _ in either}
+    unmarked = sum(column in marked for column in small)
+    are_counts = unmarked > len(marked) or (unmarked > 0 and len(either) == 1)
+    if "." in either[0][1]:  # Points are usually decimal, so it takes a file full of such cells.
+        are_counts &= len(either) >= 8
+    return _settle_ambiguous(either[0][1], delimiter, job, are_counts=are_counts)
 
 
-def _settle_ambiguous(either: list[str], whole: list[str], delimiter: str, job: Job) -> str:
-    """Every mark is followed by exactly three digits, as in 1,234."""
-    mark, other = (",", ".") if "," in either[0] else (".", ",")
-    # Grouped counts stand among numbers below 1000, which have no mark. Fixed decimals do not.
-    among_counts = len(whole) > len(either) / 2 and all(len(n.lstrip("-")) < 4 for n in whole)
-    if mark == ",":
-        groups = delimiter == "," or among_counts
-    elif delimiter == ";" and among_counts:
-        groups = False
-    else:
+def _settle_ambiguous(example: str, delimiter: str, job: Job, *, are_counts: bool) -> str:
+    mark, other = (",", ".") if "," in example else (".", ",")
+    if mark == "." and not (are_counts and delimiter in ";\t"):
         return "."
-    meaning = "thousands separator" if groups else "decimal mark"
+    groups = are_counts or delimiter == ","
     job.notes.append(
-        f"Numbers such as {quoted(either[0])} are ambiguous: took the {mark!r} for a {meaning}. "
-        "If that is wrong, set the option decimal."
+        f"Numbers such as {quoted(example)} are ambiguous: took the {mark!r} for a "
+        f"{'thousands separator' if groups else 'decimal mark'}. If that is wrong, set the option "
+        "decimal."
     )
     return other if groups else mark
 
 
-def edges(cells: Any) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.int32]]:
-    """First byte, last byte and length of each string. An empty one's bytes mean nothing."""
-    _, offsets, data = cells.buffers()
-    bounds = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
-    letters = np.frombuffer(data if data and data.size else b" ", np.uint8)
-    first, last = letters.take(bounds[:-1], mode="clip"), letters.take(bounds[1:] - 1, mode="clip")
-    return first, last, np.diff(bounds)
-
-
-def _cast_plain(cells: Any, doubtful: Indices | None) -> tuple[Floats, Mask]:
-    first, last, lengths = edges(cells)
-    plain = (first >= ord("-")) & (first <= ord("9")) & (lengths > 0)
-    plain &= (last >= ord("0")) & (last <= ord("9"))
-    if doubtful is not None:
-        plain[doubtful] = False
-    try:
-        return _cast(cells, plain), plain
-    except pa.ArrowInvalid:
-        plain = _mask(pc.match_substring_regex(cells, _PLAIN))
-        return _cast(cells, plain), plain
-
-
-def _dates(cells: Any) -> Indices:
-    return np.flatnonzero(_mask(pc.match_substring_regex(cells, r"^[0-9]+[-/:]")))
-
-
-def _cast(cells: Any, valid: Mask) -> Floats:
-    """Cast the valid cells, and give NaN for the others."""
-    bitmap = None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
-    masked = pa.Array.from_buffers(pa.string(), len(cells), [bitmap, *cells.buffers()[1:]])
-    return np.asarray(masked.cast(pa.float64()).to_numpy(zero_copy_only=False, writable=True))
-
-
-def _swap_marks(cells: Any) -> Any:
-    bitmap, offsets, data = cells.buffers()
-    swapped = pa.py_buffer(data.to_pybytes().translate(_SWAP_MARKS) if data else b"")
-    return pa.Array.from_buffers(pa.string(), len(cells), [bitmap, offsets, swapped])
-
-
-def _mask(flags: Any) -> Mask:
-    return np.asarray(flags.to_numpy(zero_copy_only=False), dtype=bool)
+def _matches(strings: Any, pattern: str) -> Mask:
+    return np.asarray(pc.match_substring_regex(strings, pattern), dtype=bool)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from spca_core.errors import InputError
 from spca_core.limits import Limits
-from spca_core.readers.grid import Grid
 from spca_core.readers.options import ReadOptions
 from spca_core.readers.wording import listed, quoted
 
@@ -32,7 +31,7 @@ class Table:
         The format keeps names and labels apart, so every cell is a measurement.
     """
 
-    cells: Grid | Any
+    cells: Any
     known: ReadOptions = field(default_factory=ReadOptions)
     orientation_reason: str = ""
     row_labels: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -84,9 +83,13 @@ class Job:
             remedy = f"Choose among {listed(self.tables, 20)}." if self.tables else "Leave it out."
             raise InputError(f"The file has no table {quoted(self.options.table or '')}. {remedy}")
 
-    def check_grid(self, cells: int) -> None:
+    @property
+    def most_grid_cells(self) -> int:
         """Names, labels and titles get some room beside a matrix that is right at the limit."""
-        if cells > 1.1 * self.limits.cells:
+        return self.limits.cells + max(self.limits.cells // 10, 10_000)
+
+    def check_grid(self, cells: int) -> None:
+        if cells > self.most_grid_cells:
             self.limits.check_cells(cells)
 
     def check_unpacked(self, size: int) -> None:

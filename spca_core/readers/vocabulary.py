@@ -37,9 +37,11 @@ names_features = _is(
     rf"({_FEATURE})s?{_KEY}|id ref|(hugo|hgnc|mgi) symbol|(tracking|target) id|"
     r"(ensembl|entrez)( ?id)?|hybridization ref"
 )
+# Amounts of these are measured too, and compounds are as often observations as features.
+names_substance = _is(r"protein|lipid|peak|compound")
 names_identifier = _is(
     rf"(.* )?(id|ids|identifier|uid|uuid)|(sample|patient|subject|gene|row|user|[fi])id|idx|"
-    rf"index|name|no|nr|key|permno|row( ?names?)?|({_OBSERVATION}|row|serial|s|sl){_KEY}"
+    rf"index|name|no|nr|permno|row ?names?|s ?l? no|({_OBSERVATION}|row|serial){_KEY}"
 )
 names_nothing = _is(r"|unnamed \d+( level \d+)?|index level \d+")
 names_calendar = _is(
@@ -60,6 +62,7 @@ names_annotation = _is(
     r"p ?val(ue)?|p ?adj|adj p val|q ?val(ue)?|fdr|[ge]weight|(row |average )?(m ?z|mass)|"
     r"(row |average )?(rt|retention time)( min)?|(mz|rt) ?(med|min|max)|mol weight.*"
 )
+names_position = _is(r"chr|chrom|chromosome|strand")
 names_remark = _is(r"notes?|comments?|remarks?|description|annotation")
 names_summary = _is(
     r"(grand |column |row )?(totals?|sum|mean|average|avg|median)|std?( ?dev)?|sd|"
@@ -88,7 +91,7 @@ looks_like_gene_symbol = _has(
     r"(?i)^((M?RP[LS]|ZNF|ZFP|LINC|TMEM|CCDC|KRT|CXCL|CCL|MMP|CDK|WNT|FGF|RAB|USP|TRIM|KIF|MAPK|"
     r"ADAM|ABC[A-G]|HOX[A-D]|FOX[A-Z]|SOX|STAT|CASP|NDUF[ABS])\d+[A-Z]?\d?|(SLC|COL|CYP)\d+[A-Z]\d+"
     r"|C\d+orf\d+|HLA-\w+|\d{7}[A-Z]\d\dRik|GAPDH|ACTB|TP53|BRCA[12]|EGFR|MYC|KRAS|PTEN|ESR1|ERBB2|"
-    r"A1BG|A2M|TSPAN6|DPM1|XKR4|MKI67|VEGFA|CD[348][ADE]|CD\d\d)(\||$)"
+    r"A1BG|A2M|TSPAN6|DPM1|XKR4|MKI67|VEGFA|CD[348][ADE]|CD\d\d)(\|| \(|$)"
 )
 looks_like_feature = _has(
     r"(?i)^(feat(ure)?|var(iable)?|gene|probe|protein|metabolite|snp|pixel|band|att(r|ribute)?)"
@@ -99,6 +102,12 @@ looks_like_sample = _has(
     rf"^({_OBSERVATION}|samp|donor)[ _.-]?([a-z]?\d|[a-z]$)|(\b|_)rep(licate)?[ _.-]?\d|"
     r"^(ctrl|control|(un)?treated|treat|trt|wt|ko|tumou?r|normal|mock)[ _.-]?\d"
 )
+
+
+def names_key(name: str) -> bool:
+    """Whether this is a heading for the names of rows."""
+    is_feature_key = names_features(name) and not names_substance(name)
+    return is_feature_key or names_nothing(name) or names_identifier(name)
 
 
 def share(test: Callable[[str], bool], names: Sequence[str]) -> float:

@@ -104,7 +104,8 @@ def matrix_market(content: bytes, most_cells: int) -> Answer:
 
 def _pack(variables: list[tuple[str, Any]]) -> Answer:
     """A dense variable is one array, and a sparse one its entries, rows and columns."""
-    listing, arrays = [], []
+    listing: list[dict[str, Any]] = []
+    arrays = []
     for name, value in variables:
         if hasattr(value, "tocoo"):
             if hasattr(value, "check_format"):

@@ -23,7 +23,7 @@ def run_native(
 ) -> tuple[Any, list[Any]]:
     """The answer of a parser in `native`. Time and memory follow `size`, the unpacked bytes."""
     memory = _BASE_BYTES + min(40 * size, 4 * job.limits.unpacked_bytes)
-    command = [sys.executable, "-P", str(_SCRIPT), parser, str(job.limits.cells), str(memory)]
+    command = [sys.executable, "-P", str(_SCRIPT), parser, str(job.most_grid_cells), str(memory)]
     # The libraries must be found where this process found them, and need no threads' memory.
     settings = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
     try:

@@ -5,15 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
+from spca_core.readers.cells import Bytes, Cells
 from spca_core.readers.grid import Indices
 from spca_core.readers.options import SPACES, WIDE_SPACES
-from spca_core.readers.spelling import edges
 
 _BLOCK = 2**20
 _MOST_LINES_IN_A_CELL = 50
@@ -22,35 +19,55 @@ _WIDE_GAP = re.compile(r"\s{2,}|\t| (?=-\.?\d)")
 
 
 def blocks(text: bytes) -> Iterator[slice]:
-    """Runs of whole lines, about a megabyte each, that do not end inside quotes."""
-    start, last = 0, len(text) - text.endswith(b"\n")
+    """Runs of whole lines, about a megabyte each, that do not end inside quotes.
+
+    The text ends with a line end. A run stops just before the one that ends its last line.
+    """
+    start, last = 0, len(text) - 1
     while start <= last:
         stop = end = _line_end(text, start + _BLOCK, last)
-        quotes = text.count(b'"', start, stop) if text.find(b'"', start, stop) >= 0 else 0
+        quotes = _count_quotes(text, start, stop)
         for _ in range(_MOST_LINES_IN_A_CELL):
             if quotes % 2 == 0:
                 stop = end
                 break
             previous, end = end, _line_end(text, end + 1, last)
-            quotes += text.count(b'"', previous, end)
+            quotes += _count_quotes(text, previous, end)
         yield slice(start, stop)
         start = stop + 1
 
 
-def split_block(block: bytes, delimiter: str) -> tuple[Any, Indices]:
-    """All cells as one Arrow array, and how many each row has. Simple quotes stay on."""
+def split_block(text: bytes, run: slice, delimiter: str) -> tuple[Cells, Indices]:
+    """The cells of one block in reading order, and how many each row has."""
     if delimiter != WIDE_SPACES:
-        lines = pc.split_pattern(pa.array([block], pa.string()), "\n").flatten()
+        letters = np.frombuffer(text, np.uint8)[run.start : run.stop + 1]
         if delimiter == SPACES:
-            rows = pc.ascii_split_whitespace(pc.ascii_trim_whitespace(lines))
+            cells, lengths = _split_at_spaces(letters)
         else:
-            rows = pc.split_pattern(lines, delimiter)
-        cells = rows.flatten()
-        if b'"' not in block or block.count(b'"') == 2 * _count_quoted(cells):
-            return cells, np.diff(rows.offsets.to_numpy()).astype(np.intp)
-    split = split_rows(block.decode(), delimiter)
-    cells = pa.array(list(chain.from_iterable(split)), pa.string())
-    return cells, np.array([len(row) for row in split], dtype=np.intp)
+            cells, lengths = _split_at(letters, delimiter)
+            if _holds(text, run, b" ") or (delimiter != "\t" and _holds(text, run, b"\t")):
+                cells.trim()
+        # That split stands unless some quote does more than wrap a cell.
+        quotes = _count_quotes(text, run.start, run.stop)
+        if not quotes or quotes == 2 * cells.unwrap('"'):
+            return cells, lengths
+    rows = split_rows(text[run].decode(), delimiter)
+    cells = Cells.of(list(chain.from_iterable(rows)))
+    cells.trim()
+    return cells, np.array([len(row) for row in rows], dtype=np.intp)
+
+
+def _split_at(letters: Bytes, delimiter: str) -> tuple[Cells, Indices]:
+    is_line_end = letters == ord("\n")
+    stops = np.flatnonzero(is_line_end | (letters == ord(delimiter)))
+    row_stops = np.searchsorted(stops, np.flatnonzero(is_line_end)) + 1
+    return Cells.ending_at(letters, stops), np.diff(row_stops, prepend=0)
+
+
+def _split_at_spaces(letters: Bytes) -> tuple[Cells, Indices]:
+    edges = np.flatnonzero(np.diff(letters > ord(" "), prepend=False))
+    row_stops = np.searchsorted(edges[::2], np.flatnonzero(letters == ord("\n")))
+    return Cells(letters, edges.astype(np.int32).reshape(-1, 2)), np.diff(row_stops, prepend=0)
 
 
 def split_rows(text: str, delimiter: str) -> list[list[str]]:
@@ -67,16 +84,6 @@ def split_rows(text: str, delimiter: str) -> list[list[str]]:
         pass
     # A stray quote, as in 5" or a ditto mark, must not swallow the lines after it.
     return [_split_line(line, delimiter) for line in text.split("\n")]
-
-
-def unquote(cells: Any) -> list[str]:
-    cells = pc.utf8_trim_whitespace(cells)
-    first, last, lengths = edges(cells)
-    is_quoted = (first == last) & np.isin(first, list(b"\"'")) & (lengths > 1)
-    if is_quoted.any():
-        inner = pc.utf8_trim_whitespace(pc.utf8_slice_codeunits(cells, 1, -1))
-        cells = pc.if_else(is_quoted, inner, cells)
-    return list(cells.to_numpy(zero_copy_only=False).tolist())
 
 
 def _read_csv(text: str, delimiter: str) -> list[list[str]]:
@@ -104,9 +111,14 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     return line.split(None if delimiter == SPACES else delimiter)
 
 
-def _count_quoted(cells: Any) -> int:
-    first, last, lengths = edges(cells)
-    return int(np.count_nonzero((first == ord('"')) & (last == ord('"')) & (lengths > 1)))
+def _count_quotes(text: bytes, start: int, stop: int) -> int:
+    if text.find(b'"', start, stop) < 0:
+        return 0
+    return int(np.count_nonzero(np.frombuffer(text, np.uint8)[start:stop] == ord('"')))
+
+
+def _holds(text: bytes, run: slice, letter: bytes) -> bool:
+    return text.find(letter, run.start, run.stop) >= 0
 
 
 def _line_end(text: bytes, position: int, last: int) -> int:

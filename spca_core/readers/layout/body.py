@@ -35,6 +35,13 @@ class Body:
     numeric: Indices
     length: int
 
+    @property
+    def width(self) -> int:
+        return int(self.columns[-1]) + 1
+
+    def name(self, row: int) -> str:
+        return self.grid.cell(row, self.columns[0])
+
     def words_in(self, row: int) -> int:
         """How many words a row has where numbers belong."""
         return int(np.count_nonzero(self.grid.kinds[row, self.numeric] == TEXT))
@@ -43,7 +50,7 @@ class Body:
         """Whether most of those places hold words."""
         numbers = np.count_nonzero(self.grid.kinds[row, self.numeric] == NUMBER)
         words = self.words_in(row)
-        return bool(words > numbers and (words > 1 or len(self.numeric) == 1))
+        return bool(words > numbers and (words > 1 or len(self.numeric) <= 2))
 
     def fits(self, row: int) -> bool:
         """Whether a row could be data, however many of its values are missing."""
@@ -66,7 +73,6 @@ def describe_body(grid: Grid, data: Indices) -> Body:
     if not len(numeric):
         numeric = np.array([as_figures.argmax()])
     columns = np.union1d(np.flatnonzero((kinds[:, :length] > EMPTY).any(axis=0)), numeric)
-    is_first = (
-        row for row in full if 2 * np.count_nonzero(grid.kinds[row, numeric] == TEXT) < len(numeric)
-    )
-    return Body(grid, data, sample, int(next(is_first, full[0])), columns, numeric, length)
+    words = (np.count_nonzero(grid.kinds[row, numeric] == TEXT) for row in full)
+    first = next((row for row, n in zip(full, words, strict=True) if 2 * n < len(numeric)), full[0])
+    return Body(grid, data, sample, int(first), columns, numeric, length)

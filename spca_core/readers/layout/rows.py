@@ -2,8 +2,18 @@
 
 import numpy as np
 
-from spca_core.readers.columns import Columns, Reason, Reasons
-from spca_core.readers.grid import EMPTY, NUMBER, TEXT, Grid, Indices, block, spread
+from spca_core.readers.grid import (
+    EMPTY,
+    NUMBER,
+    TEXT,
+    Floats,
+    Grid,
+    Indices,
+    block,
+    column_max,
+    spread,
+)
+from spca_core.readers.layout.columns import Columns, Reason, Reasons
 from spca_core.readers.sequences import is_class_codes, is_whole
 
 _MOST_ANNOTATION_ROWS = 50
@@ -11,7 +21,8 @@ _MOST_ANNOTATION_ROWS = 50
 
 def numeric_columns(grid: Grid, rows: Indices, columns: Indices) -> Indices:
     kinds = block(grid.kinds, spread(rows[len(rows) // 2 :], 100), columns)
-    return columns[np.sum(kinds == NUMBER, axis=0) >= np.maximum(np.sum(kinds == TEXT, axis=0), 1)]
+    numbers, words = np.sum(kinds == NUMBER, axis=0), np.sum(kinds == TEXT, axis=0)
+    return columns[np.flatnonzero(numbers >= np.maximum(words, 1))]
 
 
 def text_rows(grid: Grid, rows: Indices, columns: Indices) -> Reasons:
@@ -49,22 +60,20 @@ def _annotates(grid: Grid, row: int, above: list[int], rows: Indices, numeric: I
     )
 
 
-def _is_unlike(values: np.ndarray, rest: np.ndarray) -> bool:
+def _is_unlike(values: Floats, rest: Floats) -> bool:
     if is_whole(values) and not any(is_whole(row) for row in rest[np.any(rest > 0, axis=1)]):
         return True
-    return is_class_codes(values) and np.mean([is_class_codes(row) for row in rest]) < 0.1
+    return is_class_codes(values) and sum(map(is_class_codes, rest)) < 0.1 * len(rest)
 
 
 def unannotated_rows(table: Columns, described: Reasons) -> Reasons:
     """Top rows with empty cells in the annotation columns, which all the other rows fill."""
     grid, rows = table.grid, table.rows
     numeric = table.without(described)
-    annotation = np.array(
-        sorted(c for c in described if len(numeric) and c < numeric[0])[1:], dtype=np.intp
-    )
+    annotation = table.indices[table.indices < numeric[0]][1:] if len(numeric) else numeric
     if not len(annotation):
         return {}
-    is_bare = (block(grid.kinds, rows[:1000], annotation) <= EMPTY).all(axis=1)
+    is_bare = column_max(block(grid.kinds, rows[:1000], annotation).T) <= EMPTY
     count = int(is_bare.argmin())
     if not 0 < count <= _MOST_ANNOTATION_ROWS or is_bare[count:].mean() > 0.05:
         return {}

@@ -12,14 +12,15 @@ import numpy as np
 from scipy import sparse
 
 from spca_core.errors import InputError
-from spca_core.readers.isolation import run_native
-from spca_core.readers.packing import archive_errors, open_zip
+from spca_core.readers.formats.isolation import run_native
+from spca_core.readers.formats.packing import archive_errors, open_zip
+from spca_core.readers.formats.variables import table_of_variables
 from spca_core.readers.table import Job, Table
-from spca_core.readers.variables import table_of_variables
 from spca_core.readers.wording import listed
 
 _MAT_HEADER = 128
 _MAT_COMPRESSED = 15
+_PIECE = 2**12  # Inflates to 4 MB at most.
 
 
 def read_npy(content: bytes, job: Job) -> Table:
@@ -97,8 +98,8 @@ def _inflated_size(content: bytes, job: Job) -> int:
             continue
         inflater = zlib.decompressobj()
         with archive_errors():
-            for piece in range(start, min(position, len(content)), 2**14):
-                size += len(inflater.decompress(content[piece : min(piece + 2**14, position)]))
+            for piece in range(start, min(position, len(content)), _PIECE):
+                size += len(inflater.decompress(content[piece : min(piece + _PIECE, position)]))
                 job.check_unpacked(size)
     return size
 

@@ -4,11 +4,11 @@ import re
 import struct
 
 from spca_core.errors import InputError
-from spca_core.readers import arrays, spreadsheets
-from spca_core.readers.decoding import decode
-from spca_core.readers.delimited import read_delimited
-from spca_core.readers.genomics import read_genomics
-from spca_core.readers.packing import unpack, zip_kind
+from spca_core.readers.formats import arrays, spreadsheets
+from spca_core.readers.formats.decoding import decode
+from spca_core.readers.formats.delimited import read_delimited
+from spca_core.readers.formats.genomics import read_genomics
+from spca_core.readers.formats.packing import unpack, zip_kind
 from spca_core.readers.table import Job, Table
 
 _READERS = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from spca_core.errors import InputError
-from spca_core.readers.delimited import read_delimited
+from spca_core.readers.formats.delimited import read_delimited
 from spca_core.readers.grid import Grid
 from spca_core.readers.margins import label_values
 from spca_core.readers.options import ReadOptions
@@ -84,7 +84,9 @@ def _read_geo(text: bytes, begin: re.Match[bytes], job: Job) -> Table:
     else:
         labels = _sample_labels(grid, first_cells[:top])
     if len(labels.columns):
-        job.notes.append(f"Took labels from GEO's sample descriptions: {listed(list(labels))}.")
+        job.notes.append(
+            f"Took labels from GEO's sample descriptions: {listed(labels.columns.tolist())}."
+        )
     annotations = [
         f"column {column + 1}"
         for column, name in enumerate(header)

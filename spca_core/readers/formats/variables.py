@@ -10,10 +10,10 @@ from scipy import sparse
 
 from spca_core.errors import InputError
 from spca_core.readers import vocabulary
+from spca_core.readers.formats.spreadsheets import table_of_frame
 from spca_core.readers.grid import grid_of_numbers
 from spca_core.readers.options import ReadOptions
 from spca_core.readers.sequences import is_class_codes, is_ordered
-from spca_core.readers.spreadsheets import table_of_frame
 from spca_core.readers.table import Job, Table, likeliest
 from spca_core.readers.wording import listed
 

@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import unicodedata
+
+import numpy as np
 
 from spca_core.errors import InputError
 from spca_core.readers.table import Job
@@ -15,6 +18,7 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 _SAMPLE = 2**16
+_STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 
 
@@ -24,17 +28,31 @@ def decode(content: bytes, job: Job) -> bytes:
     if not (encoding == "utf-8" and content.isascii()):
         content = _to_utf8(content, encoding)
     content = content.rstrip(b"\x1a\0")  # Old programs close or pad a file with these.
+    if b"\0" in content:  # Fixed-width exports pad their text cells with it.
+        content = re.sub(rb'(?<=[^\0,;\t|\n])\0{1,64}(?=[,;\t|"\r\n])', b"", content)
     if b"\0" in content or len(_CONTROL.findall(content[:_SAMPLE])) > 3:
         raise _binary()
     if b"\r" in content:
-        # The doubled return comes from writing CSV in text mode on Windows.
-        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return content
+        content = _plain_line_ends(content)
+    return content if content.endswith(b"\n") else content + b"\n"
+
+
+def _plain_line_ends(content: bytes) -> bytes:
+    letters = np.frombuffer(content + b"\n" if content.endswith(b"\r") else content, np.uint8)
+    if (letters[np.flatnonzero(letters == ord("\r")) + 1] == ord("\n")).all():
+        return content.replace(b"\r", b"")  # Several times faster than replacing the pair.
+    # The doubled return comes from writing CSV in text mode on Windows.
+    return content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _to_utf8(content: bytes, encoding: str) -> bytes:
     try:
-        return content.decode(encoding).replace("\ufeff", "").encode()
+        if encoding == "utf-8" and not _decodes(content, encoding) and _is_mostly_utf8(content):
+            text = content.decode(errors="surrogateescape")
+            text = _STRAY.sub(lambda m: bytes([ord(m[0]) & 0xFF]).decode("cp1252", "replace"), text)
+        else:
+            text = content.decode(encoding)
+        return unicodedata.normalize("NFC", text.replace("\ufeff", "")).encode()
     except UnicodeError as error:
         raise InputError(
             f"The file is not valid {encoding} text: it is cut short or in another encoding. "
@@ -51,12 +69,21 @@ def _guess_encoding(content: bytes, job: Job) -> str:
         return "utf-8"
     if len(_CONTROL.findall(content[:_SAMPLE])) > 3:
         raise _binary()
+    if _is_mostly_utf8(content):
+        job.notes.append("The text is UTF-8 but for a few bytes, which were read as cp1252.")
+        return "utf-8"
     encoding = _code_page(content)
     job.notes.append(
         f"The text is not UTF-8, and its encoding is ambiguous: read it as {encoding}. "
         "If names look wrong, set the option encoding."
     )
     return encoding
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    valid = content.decode(errors="ignore")
+    accented = len(valid) - len(valid.encode("ascii", "ignore"))
+    return accented > 2 * (len(content) - len(valid.encode()))
 
 
 def _unmarked_utf16(sample: bytes) -> str | None:

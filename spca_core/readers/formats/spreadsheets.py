@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from spca_core.errors import InputError
+from spca_core.readers.cells import Cells
+from spca_core.readers.formats.isolation import run_native
+from spca_core.readers.formats.packing import archive_errors, open_zip
 from spca_core.readers.grid import EMPTY, NUMBER, Floats, Grid, Indices, spell_numbers, spread
-from spca_core.readers.isolation import run_native
 from spca_core.readers.options import ReadOptions
-from spca_core.readers.packing import archive_errors, open_zip
 from spca_core.readers.spelling import guess_spelling
 from spca_core.readers.table import Job, Table, likeliest
 
@@ -71,12 +73,13 @@ def table_of_frame(frame: pd.DataFrame, job: Job) -> Table:
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
     height, width = frame.shape
+    job.check_grid(height * width)
     numbers = np.full((height + 1, width), np.nan)
     places, texts = [np.arange(width)], [str(name) for name in frame.columns]
     is_numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
     numbers[1:, is_numeric] = frame.iloc[:, is_numeric].to_numpy(float, na_value=np.nan)
     for column in np.flatnonzero(~is_numeric):
-        values = frame.iloc[:, column]
+        values = frame.iloc[:, int(column)]
         rows = np.flatnonzero(values.notna())
         places.append((rows + 1) * width + column)
         texts += [_spell(value) for value in values.iloc[rows]]
@@ -94,12 +97,12 @@ def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) ->
     """Numbers, and text at flat positions. That text may hold numbers too."""
     if not numbers.size:
         raise InputError("The table is empty. Load a file that holds numbers.")
-    texts = [text.encode(errors="replace").decode().strip() for text in texts]
+    texts = [_tidy(text) for text in texts]
     kinds = np.where(np.isnan(numbers), EMPTY, NUMBER)
-    sample = [texts[index] for index in spread(np.arange(len(texts)), 2000)]
+    sample = [(places[i] % numbers.shape[1], texts[i]) for i in spread(np.arange(len(texts)), 2000)]
     spelling = guess_spelling(sample, "\t", job)
     if texts:
-        numbers.flat[places], kinds.flat[places] = spelling.parse(pa.array(texts, pa.string()))
+        numbers.flat[places], kinds.flat[places] = spelling.parse(Cells.of(texts))
     spelling.report(job)
     text_at = dict(zip(places.tolist(), texts, strict=True))
 
@@ -109,3 +112,9 @@ def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) ->
         return [text_at.get(place, number) for place, number in zip(flat, spelled, strict=True)]
 
     return Grid(numbers, kinds, spell)
+
+
+def _tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
+    return text.replace("\0", "").replace("\u00a0", " ").strip()

@@ -1,0 +1,117 @@
+"""The rows and columns that belong to a table, and which of the rows are its header."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from spca_core.errors import InputError
+from spca_core.readers.grid import EMPTY, Grid, Indices, block, column_max
+from spca_core.readers.layout import header
+from spca_core.readers.layout.body import Body, describe_body
+from spca_core.readers.layout.bounds import find_bottom, find_interruptions, find_top
+from spca_core.readers.layout.sections import Section, choose_section, find_comments
+from spca_core.readers.options import SPACES, ReadOptions
+from spca_core.readers.table import Job
+from spca_core.readers.wording import counted, quoted
+
+_MOST_HEADER_ROWS = 100
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A table's header rows, other rows and columns, all as indices into the grid."""
+
+    grid: Grid
+    head: Indices
+    rows: Indices
+    columns: Indices
+
+
+def frame_of_matrix(grid: Grid, options: ReadOptions, job: Job) -> Frame:
+    """Nothing is guessed about a stored array."""
+    top, footer, count = options.skip_rows or 0, options.skip_footer or 0, options.header_rows or 0
+    rows = np.arange(grid.height)[top : max(grid.height - footer, 0)]
+    job.use(skip_rows=top, skip_footer=footer, header_rows=count)
+    return Frame(grid, rows[:count], _some(rows[count:]), np.arange(grid.width))
+
+
+def find_frame(grid: Grid, options: ReadOptions, job: Job) -> Frame:
+    comments = find_comments(grid)
+    section = choose_section(grid, comments, options, job)
+    start = section.start + (options.skip_rows or 0)
+    stop = section.stop - (options.skip_footer or 0)
+    body = describe_body(grid, _some(section.data[(section.data >= start) & (section.data < stop)]))
+    if options.skip_rows is None:
+        start = find_top(body, start, comments, splits_sentences=job.used.delimiter == SPACES)
+    if options.skip_footer is None:
+        stop = find_bottom(body, stop, comments)
+    _note_surroundings(grid, section, start, stop, job)
+
+    rows = _some(np.flatnonzero(grid.filled[start:stop]) + start)
+    is_comment = comments[rows]
+    # NumPy and others write their header as a comment.
+    is_comment[0] &= not (options.header_rows or header.is_header_of_words(body, rows[0]))
+    rows = rows[~is_comment]
+    count = options.header_rows
+    if count is None:
+        count = _count_header_rows(body, rows)
+        _note_header(body, rows[:count], job)
+    job.use(skip_rows=start - section.start, skip_footer=section.stop - stop, header_rows=count)
+    head, rows = rows[:count], _some(rows[count:])
+
+    interruptions = find_interruptions(body, head, rows)
+    if skipped := len(interruptions) + int(is_comment.sum()):
+        job.notes.append(f"Skipped {counted(skipped, 'comment or heading row')} inside the table.")
+        rows = _some(np.setdiff1d(rows, interruptions))
+    if len(head):
+        grid = header.align_header(body, head, job)
+    kinds = block(grid.kinds, np.concatenate([head, rows]), np.arange(grid.width))
+    return Frame(grid, head, rows, np.flatnonzero(column_max(kinds) > EMPTY))
+
+
+def _some(rows: Indices) -> Indices:
+    if not len(rows):
+        raise InputError(
+            "No rows of numbers are left below the header. Check that the file is complete, and "
+            "the options skip_rows, skip_footer and header_rows."
+        )
+    return rows
+
+
+def _count_header_rows(body: Body, rows: Indices) -> int:
+    if len(rows) < 2:
+        return 0
+    if not header.is_header_of_words(body, rows[0]) and not header.is_header_of_numbers(
+        body, rows[0]
+    ):
+        return 0
+    count = 1
+    for row in rows[1:-1][:_MOST_HEADER_ROWS]:
+        if not (row < body.first and body.is_wordy(row)) and not header.is_second_axis(body, row):
+            break
+        count += 1
+    return count
+
+
+def _note_surroundings(grid: Grid, section: Section, start: int, stop: int, job: Job) -> None:
+    for place, option, first, last in [
+        ("above", "skip_rows", section.start, start),
+        ("below", "skip_footer", stop, section.stop),
+    ]:
+        rows = np.flatnonzero(grid.filled[first:last]) + first
+        if len(rows):
+            job.notes.append(
+                f"Skipped {counted(len(rows), 'row')} {place} the table, beginning with "
+                f"{quoted(grid.line(rows[0]))} (option {option})."
+            )
+
+
+def _note_header(body: Body, head: Indices, job: Job) -> None:
+    if not len(head):
+        job.notes.append("Found no header: the first row is data (option header_rows).")
+        return
+    first, last = head[0] + 1, head[-1] + 1
+    where = f"Row {first} is" if first == last else f"Rows {first} to {last} are"
+    is_words = all(body.is_wordy(row) for row in head)
+    why = "" if is_words else ", since the numbers there look like an axis or like names"
+    job.notes.append(f"{where} the header{why} (option header_rows).")

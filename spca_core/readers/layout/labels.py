@@ -1,0 +1,144 @@
+"""Columns of numbers that are labels. Which they are depends on what the rows are."""
+
+import numpy as np
+
+from spca_core.readers import vocabulary
+from spca_core.readers.grid import Floats, Indices, block, spread
+from spca_core.readers.layout.columns import Columns, Reason, Reasons
+from spca_core.readers.sequences import are_fractional, is_class_codes, is_whole, numbered_run
+
+_END_COLUMNS = 30
+_ABOUT_FEATURES = (
+    vocabulary.names_annotation,
+    vocabulary.names_identifier,
+    vocabulary.names_features,
+    vocabulary.names_remark,
+)
+
+
+def observation_labels(table: Columns, taken: Reasons, *, by_numbering: bool = True) -> Reasons:
+    """Classes, responses and identifiers, when the other columns are features.
+
+    With `by_numbering`, a few columns beside a long run such as x1, x2, ... are labels too.
+    """
+    free = table.without(taken)
+    names = [table.header[column] for column in free.tolist()]
+    bulk, is_numbered = _bulk_of_features(names, by_numbering)
+    found = dict.fromkeys(np.delete(free, bulk).tolist(), Reason.BESIDE_AXIS)
+    for column in _ends(free):
+        if reason := _label_by_name(table, column, free):
+            found[column] = reason
+    if not found and len(free) > 3 and (is_numbered or not table.has_header):
+        found = _class_column(table, free)
+    return found if len(found) < len(free) else {}
+
+
+def _bulk_of_features(names: list[str], by_numbering: bool) -> tuple[slice, bool]:
+    """The names that belong together as features, and whether they only count the columns."""
+    everything = slice(None)
+    if run := numbered_run(names):
+        length, rest = len(run.positions), names[: run.start] + names[run.stop :]
+        is_axis = run.is_axis and not run.only_counts and length >= 5
+        is_bulk = length >= max(20, 0.85 * len(names)) and (by_numbering or run.is_axis)
+        # A second run, as from another instrument, is features too.
+        has_rival = (rival := numbered_run(rest)) is not None and len(rival.positions) >= 10
+        if (is_axis or is_bulk) and not has_rival:
+            return slice(run.start, run.stop), run.only_counts
+        return everything, run.only_counts
+    if by_numbering and len(names) >= 20 and vocabulary.looks_like_gene_id(names[len(names) // 2]):
+        genes = np.flatnonzero([vocabulary.looks_like_gene_id(name) for name in names])
+        if len(genes) == genes[-1] + 1 - genes[0] >= 0.7 * len(names):
+            return slice(genes[0], genes[-1] + 1), False
+    return everything, False
+
+
+def _ends(columns: Indices) -> list[int]:
+    """Labels stand at either end; a name in the midst of thousands is a gene's."""
+    return sorted({*columns[:_END_COLUMNS].tolist(), *columns[-_END_COLUMNS:].tolist()})
+
+
+def _label_by_name(table: Columns, column: int, free: Indices) -> Reason | None:
+    name, is_outermost = table.header[column], column in (free[0], free[-1])
+    if name.lower() == "y":
+        is_coordinate = len(free) < 4 or not {"x", "X", "z", "Z"}.isdisjoint(table.header)
+        return Reason.RESPONSE if is_outermost and not is_coordinate else None
+    if vocabulary.names_response(name):
+        return Reason.RESPONSE
+    if vocabulary.names_class(name) and is_whole(values := table.values(column)):
+        has_few_levels = len(np.unique(values)) <= max(len(values) / 2, 5)
+        return Reason.CLASSES if has_few_levels or is_outermost else None
+    if vocabulary.names_identifier(name) and is_whole(values := table.values(column)):
+        is_near_the_front = column in free[:3] and len(np.unique(values)) == len(values)
+        return Reason.IDENTIFIER if is_near_the_front or name.lower().endswith("id") else None
+    if vocabulary.names_calendar(name) and is_whole(table.values(column)):
+        return Reason.DATES
+    is_wordy = vocabulary.names_remark(name) or vocabulary.names_identifier(name)
+    if is_wordy and np.isnan(table.values(column)).all():
+        return Reason.TEXT
+    return Reason.SUMMARY if column == free[-1] and _is_summary(table, column, free[:-1]) else None
+
+
+def _is_summary(table: Columns, column: int, others: Indices) -> bool:
+    """A last column called total or mean, which is just that."""
+    if not vocabulary.names_summary(table.header[column]) or len(others) < 2:
+        return False
+    rows = spread(table.rows, 20)
+    with np.errstate(all="ignore"):
+        sums = np.nansum(block(table.grid.numbers, rows, others), axis=1)
+        stated = table.grid.numbers[rows, column]
+        return any(np.allclose(stated, sums / count, rtol=0.01) for count in (1, len(others)))
+
+
+def _class_column(table: Columns, free: Indices) -> Reasons:
+    """Class codes first or last, with nothing but their values to tell them by."""
+    for column, others in [(int(free[0]), free[1:]), (int(free[-1]), free[:-1])]:
+        if not is_whole(table.grid.numbers[table.rows[:100], column]):
+            continue
+        sample = table.sample(others)
+        is_alone = are_fractional(sample) or (
+            are_fractional(sample, 0.75) and not any(map(is_class_codes, sample.T))
+        )
+        codes = table.grid.numbers[spread(table.rows, 5000), column]
+        if (
+            is_class_codes(codes)
+            and not np.isnan(codes).any()
+            and (is_alone or _dwarfs(sample, codes))
+        ):
+            return {column: Reason.CLASSES}
+    return {}
+
+
+def _dwarfs(sample: Floats, codes: Floats) -> bool:
+    """Whether whole-numbered measurements are of quite another size than codes 0, 1, 2, ..."""
+    levels, counts = np.unique(codes, return_counts=True)
+    if levels[0] not in (-1, 0, 1) or levels[-1] > len(levels) or counts.max() > 0.9 * len(codes):
+        return False
+    low, high = np.fmin.reduce(sample, axis=0), np.fmax.reduce(sample, axis=0)
+    is_large = np.maximum(-low, high)[high > low] >= 10 * max(levels[-1], 2)
+    return bool(is_large.sum() >= 20 and is_large.mean() >= 0.9)
+
+
+def feature_labels(table: Columns, taken: Reasons) -> Reasons:
+    """Annotations such as a gene's length, when the other columns are observations."""
+    free = table.without(taken)
+    found = _repeated_axes(table, taken, free)
+    for column in _ends(free):
+        name = table.header[column]
+        if any(test(name) for test in _ABOUT_FEATURES) and not vocabulary.names_observations(name):
+            found.setdefault(column, Reason.ANNOTATION)
+    if len(free) and _is_summary(table, int(free[-1]), table.without(taken | found)[:-1]):
+        found[int(free[-1])] = Reason.SUMMARY
+    return found if len(found) < len(free) else {}
+
+
+def _repeated_axes(table: Columns, taken: Reasons, free: Indices) -> Reasons:
+    """Some instruments write the axis again before every spectrum."""
+    axis = next((column for column in sorted(taken) if taken[column] == Reason.AXIS), None)
+    if axis is None:
+        return {}
+    rows = spread(table.rows, 50)
+    positions = table.grid.numbers[rows, axis][:, None]
+    with np.errstate(all="ignore"):
+        gaps = np.abs(block(table.grid.numbers, rows, free) - positions)
+        is_axis = (gaps <= 1e-3 * np.ptp(positions)).all(axis=0)
+    return dict.fromkeys(free[is_axis].tolist(), Reason.AXIS)

@@ -1,0 +1,66 @@
+"""A separate sample sheet is joined by identifier."""
+
+import io
+
+import pandas as pd
+import pytest
+
+from spca_core.errors import InputError
+from tests.readers.tables import HEADER, ROWS, X, as_text, beside, load, names, noted
+
+SHEET = [["age", "sample", "group"], *([20 + i, f"s{i}", "ab"[i % 2]] for i in range(12, 0, -1))]
+
+
+def joined(sheet, rows=ROWS, delimiter=",", **options):
+    return load(rows, sample_sheet=io.BytesIO(as_text(sheet, delimiter).encode()), **options)
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+def test_a_sheet_in_another_order(delimiter):
+    data = joined([["Our samples"], [], *SHEET], delimiter=delimiter)
+    assert data.labels.to_dict("list") == {"age": list(range(21, 33)), "group": ["b", "a"] * 6}
+
+
+@pytest.mark.parametrize("delimiter", [",", ";", "\t", " "])
+@pytest.mark.parametrize("header", [["sample", "group"], ["", "group"], ["group"]])
+def test_a_sheet_of_words_only(header, delimiter):
+    data = joined([header, *(row[1:] for row in SHEET[1:])], delimiter=delimiter)
+    assert data.labels.to_dict("list") == {"group": ["b", "a"] * 6}
+
+
+def test_mismatches_are_listed():
+    data = joined([*SHEET[:-1], [50, "s99", "a"]])
+    assert data.labels["age"].isna().tolist() == [True] + [False] * 11
+    assert noted(data, "Not in the sample sheet", '"s1"')
+    assert noted(data, "not in the data", '"s99"')
+
+
+def test_a_data_frame_joins_by_its_index():
+    sheet = pd.DataFrame({"dose": range(12)}, index=names("s", 12)).iloc[::-1]
+    assert load(ROWS, sample_sheet=sheet).labels["dose"].tolist() == list(range(12))
+
+
+def test_names_that_r_has_changed_still_match():
+    rows = [HEADER, *beside([f"X{i}.a" for i in range(12)], X)]
+    data = joined([["id", "dose"], *([f"{i}-A", i] for i in range(12))], rows)
+    assert data.labels["dose"].tolist() == list(range(12))
+    assert noted(data, "ignoring case")
+
+
+def test_the_identifier_column_can_be_stated():
+    sheet = [["old", "new"], *zip(names("s", 12), names("s", 12)[::-1], strict=True)]
+    assert joined(sheet, sheet_id_column="new").labels["old"][0] == "s12"
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        ([["id", "age"], ["t1", 3], ["t2", 4]], "No identifier.*transposing"),
+        ([*SHEET, [77, "s3", "a"]], 'several different rows for "s3"'),
+        (SHEET[1:], "no header"),
+        ([], "sample sheet cannot be read"),
+    ],
+)
+def test_sheets_that_cannot_be_joined(sheet, message):
+    with pytest.raises(InputError, match=message):
+        joined(sheet)
