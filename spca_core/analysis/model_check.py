@@ -72,7 +72,7 @@ def _not_white(result: Result) -> Finding | None:
     problem, settings = result.problem, result.settings
     symptoms, remedies = list[str](), list[Remedy]()
     if not settings.log and whiteness.looks_unlogged(problem):
-        symptoms.append("the values are positive and skewed")
+        symptoms.append("skewed like raw counts")
         # A noise variance that was given is in the old units.
         units = {"noise_variance": None} if settings.noise_variance else {}
         remedies.append(Remedy("Take logs", {"log": True, **units}))
@@ -86,22 +86,22 @@ def _not_white(result: Result) -> Finding | None:
     if not symptoms:
         return None
     told = " and ".join(filter(None, (", ".join(symptoms[:-1]), symptoms[-1])))
-    return Finding("not_white", f"The noise is not white: {told}.", tuple(remedies))
+    return Finding("not_white", f"The noise is not white: it is {told}.", tuple(remedies))
 
 
 def _symptoms(result: Result, uses_levels: bool) -> Iterator[tuple[str, list[Remedy]]]:
     problem, leftovers = result.problem, whiteness.leftover_variances(result)
     budget, scaling = _budget(result), _scaling(result)
     if uses_levels and whiteness.eigenvalue_spread(problem, leftovers).is_wide:
-        yield "what is left over is correlated", budget + _wavelets(result)
+        yield "correlated", budget + _wavelets(result)
     if whiteness.variance_spread(result, leftovers).is_wide:
         # Scaling evens out features, which need not even out their wavelet coefficients.
         yield (
-            "its variances are unequal",
+            "unequal in variance",
             budget + scaling if problem.wavelets else scaling + budget,
         )
     if whiteness.kurtosis(problem) > _HEAVY_KURTOSIS:
-        yield "its tails are heavy", scaling + budget
+        yield "heavy-tailed", scaling + budget
 
 
 def _follows_noisy_features(result: Result) -> bool:

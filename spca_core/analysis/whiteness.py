@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 import scipy.sparse
 from scipy.special import gammaincinv
 
@@ -33,7 +34,7 @@ class Spread(NamedTuple):
     @property
     def is_wide(self) -> bool:
         # Where chance alone spreads the numbers widely, it also moves the quartiles more.
-        return self.found > _MARGIN * self.white**1.5
+        return bool(self.found > _MARGIN * self.white**1.5)
 
 
 def leftover_variances(result: Result) -> Array:
@@ -109,7 +110,7 @@ def _quartile_ratio(values: Array) -> float:
 
 
 def _bulk_spread(block: Array, rank: int) -> float:
-    return _quartile_ratio(np.linalg.eigvalsh(block)[-rank:-MAX_SPIKES])
+    return _quartile_ratio(scipy.linalg.eigvalsh(block)[-rank:-MAX_SPIKES])
 
 
 @lru_cache(maxsize=32)

@@ -1,11 +1,139 @@
-"""To be written."""
+"""Fit a file and print a summary. With --out, also write tables, figures and a report."""
 
 import argparse
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from spca_core import validation as valid
+from spca_core.api import fit
+from spca_core.cli.fit_flags import MEGABYTE, add_flags, given
+from spca_core.data.dataset import Dataset
+from spca_core.errors import InputError
+from spca_core.export import settings_file
+from spca_core.export.record import Record
+from spca_core.export.setup import FILE, SIMULATION, Setup
+from spca_core.export.summary import printable, summary
+from spca_core.limits import Limits
+from spca_core.readers import ReadOptions, read
+from spca_core.readers.examples import EXAMPLES
+from spca_core.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    pass
+    add_flags(parser)
 
 
 def run(options: argparse.Namespace) -> None:
-    raise NotImplementedError
+    try:
+        _run(options)
+    except InputError as error:  # whose message may quote the file
+        raise InputError(printable(error)) from error
+
+
+def _run(options: argparse.Namespace) -> None:
+    limits = _limits(options)
+    setup = _setup(options, limits)
+    sheet = getattr(options, "sample_sheet", None)
+    data = _dataset(setup, options.file, sheet, limits)
+    result = fit(data, **vars(setup.settings), limits=limits)
+    record = Record(result, setup, _whole_path(options.file), _whole_path(sheet), limits)
+    _say(summary(record))
+    if options.out:
+        _export(record, options.out.expanduser(), [options.file, sheet, options.settings])
+
+
+def _limits(options: argparse.Namespace) -> Limits:
+    return Limits(
+        cells=valid.integer("--max-cells", options.max_cells, 1, 10**15),
+        m=valid.integer("--max-m", options.max_m, 1),
+        file_bytes=valid.integer("--max-file-mb", options.max_file_mb, 1) * MEGABYTE,
+        unpacked_bytes=valid.integer("--max-unpacked-mb", options.max_unpacked_mb, 1) * MEGABYTE,
+    )
+
+
+def _setup(options: argparse.Namespace, limits: Limits) -> Setup:
+    setup = Setup(source=FILE, settings=Settings())
+    if options.settings:
+        setup = settings_file.from_json(_settings_content(options.settings), limits)
+    changes, overrides = given(options, Settings), given(options, ReadOptions)
+    if "gamma" in changes:  # a saved budget would leave it without effect
+        changes.setdefault("n_nonzero", None)
+    if options.file is None and setup.source == FILE:
+        raise InputError(
+            "There is no data. Name a FILE, or --settings for a simulation or example."
+        )
+    if options.file is None and (overrides or "sample_sheet" in options):
+        raise InputError("The flags for reading need a FILE. Name one, or leave them out.")
+    # Read options that were saved beside a simulation or an example belong to some other file.
+    saved = setup.read_options if setup.source == FILE else ReadOptions()
+    return replace(
+        setup,
+        source=FILE if options.file else setup.source,
+        settings=replace(setup.settings, **changes),
+        read_options=replace(saved, **overrides),
+    )
+
+
+def _settings_content(path: Path) -> bytes:
+    try:
+        with path.expanduser().open("rb") as file:
+            return file.read(settings_file.MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from error
+
+
+def _dataset(setup: Setup, path: Path | None, sheet: Path | None, limits: Limits) -> Dataset:
+    if path:
+        return read(path, **vars(setup.read_options), sample_sheet=sheet, limits=limits)
+    if setup.source == SIMULATION:
+        return setup.simulation.draw(limits)
+    return EXAMPLES[setup.source].load()
+
+
+def _whole_path(path: Path | None) -> str | None:
+    return str(path.expanduser().resolve()) if path else None
+
+
+def _say(text: str) -> None:
+    """A console that lacks a letter gets a question mark, not a traceback."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, errors="replace").decode(encoding), end="", flush=True)
+
+
+def _export(record: Record, folder: Path, inputs: list[Path | None]) -> None:
+    from spca_core.export.bundle import bundle  # loads Plotly
+
+    files = bundle(record)
+    _write(files, folder, inputs)
+    _say(f"\nWrote {len(files)} files to {printable(folder)}; start with report.html.\n")
+    stale = [path.name for path in folder.glob("figures/*") if f"figures/{path.name}" not in files]
+    if stale:
+        _say(f"These figures are not from this fit: {printable(valid.listing(sorted(stale)))}.\n")
+
+
+def _write(
+    files: Mapping[str, Callable[[], bytes]], folder: Path, inputs: list[Path | None]
+) -> None:
+    """An earlier run's files are replaced, but an input is never changed."""
+    sources = [path.expanduser() for path in inputs if path]
+    try:
+        clashes = {
+            name
+            for name in files
+            if (folder / name).exists() and any(map((folder / name).samefile, sources))
+        }
+        for name in clashes:
+            if (folder / name).read_bytes() != files[name]():
+                raise InputError(
+                    f"Writing {folder / name} would overwrite an input. Choose another --out."
+                )
+        for name, build in files.items():
+            if name not in clashes:
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(build())
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {folder}: {error.strerror}. Choose another --out."
+        ) from error

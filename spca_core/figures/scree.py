@@ -45,7 +45,17 @@ def scree_figure(problem: Problem, alpha: float) -> go.Figure:
         )
     shown = max(len(everything), 1)
     figure.update_xaxes(range=[0.5, shown + 0.5], dtick=1 if shown < 12 else 2 if shown < 30 else 5)
-    return figure.update_yaxes(type="log", minorloglabels="complete", exponentformat="power")
+    ticks = _round_numbers(np.concatenate([past_cut, everything, [paper.cut, problem.noise_edge]]))
+    return figure.update_yaxes(type="log", tickvals=ticks, ticktext=[f"{t:g}" for t in ticks])
+
+
+def _round_numbers(values: Array) -> list[float]:
+    """Ticks for a log axis. Plotly's own crowd together when the range is about a decade."""
+    low, high = np.log10([values.min(), values.max()])
+    span = high - low
+    leading = np.arange(1, 10) if span < 0.7 else (1, 2, 5) if span < 2.5 else (1,)
+    powers = np.arange(np.floor(low), high + 1, 1 + span // 8)
+    return [float(digit * 10**power) for power in powers for digit in leading]
 
 
 def _add_spectrum(

@@ -11,16 +11,17 @@ def show_model_check(result: Result) -> None:
     """`result` is the session's current fit. Draws nothing when all is well."""
     findings = state.remember("model_check", current.fit_key(), lambda: check_model(result))
     # One container whatever is found, so that what follows it keeps its place on the page.
-    with st.container(gap="xsmall"):
+    with st.container(gap=None):
         for finding in findings:
-            with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            with st.container(horizontal=True, vertical_alignment="center", gap="small"):
                 st.markdown(
                     f":orange[:material/warning:] {show.literal(finding.message)}", width="content"
                 )
                 for label, changes in finding.remedies:
                     keywords = ", ".join(f"{name}={value!r}" for name, value in changes.items())
                     st.button(
-                        label,
+                        f":primary[**{label}**]",
+                        type="tertiary",
                         key=f"remedy_{'_'.join(changes)}",
                         help=f"Fits again with `{keywords}`; the sidebar can undo it.",
                         on_click=state.change_settings,

@@ -1,0 +1,98 @@
+"""How well the subspace describes each observation."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import chdtri, ndtri
+
+from spca_core.analysis.result import Result
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.covariance import Covariance, SparseCovariance, chunks
+
+_FALSE_ALARMS = 0.025  # the chance that each cut flags anything at all in Gaussian data
+_MAD_TO_SD = 1.4826
+
+
+class Reconstruction(NamedTuple):
+    """Before centring and scaling, after any log or normalisation; NaN where set aside."""
+
+    observed: Array
+    fitted: Array
+    mean: Array
+    share: float  # of the observation's squared distance from the mean that the subspace holds
+
+
+class Distances(NamedTuple):
+    """The two distances of an outlier map, and the cut on each."""
+
+    within: Array  # Mahalanobis distance of the scores
+    away: Array  # distance to the subspace, in the prepared data's units
+    within_cut: float
+    away_cut: float
+
+    @property
+    def excess(self) -> Array:
+        """The larger of the two distances, each as a multiple of its cut."""
+        return np.maximum(self.within / self.within_cut, self.away / (self.away_cut or 1.0))
+
+    @property
+    def outliers(self) -> Indices:
+        """The observations past either cut, the furthest first."""
+        order = np.argsort(-self.excess, kind="stable")
+        return order[self.excess[order] > 1]
+
+
+def reconstruct(result: Result, row: int) -> Reconstruction:
+    preparation = result.problem.preparation
+    prepared = preparation.apply(result.data.values[[row]])[0]
+    fitted = result.basis @ result.scores[row]
+    weights = np.where(preparation.weights != 0, preparation.weights, np.nan)
+    size = np.abs(prepared).max()
+    share = np.sum((fitted / size) ** 2) / np.sum((prepared / size) ** 2) if size else 1.0
+    return Reconstruction(
+        observed=prepared / weights + preparation.mean,
+        fitted=fitted / weights + preparation.mean,
+        mean=np.where(np.isnan(weights), np.nan, preparation.fill),
+        share=min(float(share), 1.0),
+    )
+
+
+def distances(result: Result) -> Distances:
+    """The cuts allow for the number of observations, so that clean data has no outliers."""
+    sigma = result.problem.sigma
+    scores = result.scores / sigma
+    n, tail = len(scores), _FALSE_ALARMS / len(scores)
+    directions, sizes, _ = np.linalg.svd(scores - scores.mean(axis=0), full_matrices=False)
+    directions = directions[:, sizes > 1e-9 * sizes.max(initial=0.0)]
+    within = np.sqrt(n * np.sum(directions**2, axis=1))
+
+    squares = _squared_lengths(result.problem.covariance)
+    left = squares - np.sum(scores**2, axis=1)
+    # What is left of an observation that lies in the subspace is rounding error.
+    left[left <= 1e3 * np.finfo(result.problem.covariance.values.dtype).eps * squares.max()] = 0.0
+    # The cube root of a sum of squares is close to normal (Wilson and Hilferty).
+    roots = np.cbrt(left)
+    middle = np.median(roots)
+    spread = max(_MAD_TO_SD * np.median(np.abs(roots - middle)), roots.std() / 2, 1e-6 * middle)
+    return Distances(
+        within=within,
+        away=sigma * np.sqrt(left),
+        within_cut=float(np.sqrt(chdtri(max(directions.shape[1], 1), tail))),
+        away_cut=float(sigma * (middle - ndtri(tail) * spread) ** 1.5),
+    )
+
+
+def _squared_lengths(covariance: Covariance) -> Array:
+    """Of each centred and weighted observation, without a copy of the data."""
+    values, mean, weights = covariance.values, covariance.mean, covariance.weights
+    if isinstance(covariance, SparseCovariance):
+        offset = mean * weights
+        stored = [
+            ((values[rows] * weights) ** 2).sum(axis=1)
+            for rows in chunks(covariance.n, values.nnz // covariance.n, cells=2**20)
+        ]
+        return np.asarray(
+            np.concatenate(stored) - 2 * values @ (offset * weights) + offset @ offset
+        )
+    parts = (((values[rows] - mean) * weights) ** 2 for rows in chunks(covariance.n, covariance.p))
+    return np.concatenate([part.sum(axis=1) for part in parts])

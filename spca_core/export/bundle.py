@@ -1,0 +1,83 @@
+"""Every file that a fit can be taken away as. The app and the command write the same ones."""
+
+import io
+import zipfile
+from collections.abc import Callable
+from functools import cache, partial
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from spca_core.analysis import Result
+from spca_core.analysis.observations import distances
+from spca_core.export import tables
+from spca_core.export.gallery import gallery
+from spca_core.export.record import Record
+from spca_core.export.report import report
+from spca_core.export.script import script
+from spca_core.export.settings_file import to_json
+from spca_core.export.summary import summary
+from spca_core.readers.examples import FOLDER
+
+Files = dict[str, Callable[[], bytes]]
+
+IMAGE_KINDS = ("svg", "png")
+SIMULATED_DATA = "simulated_data.csv"
+# At 20 bytes a number, more would make a file that is too large to upload again.
+_MOST_SIMULATED_CELLS = 8_000_000
+
+_TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
+    "loadings.csv": tables.loadings_table,
+    "basis.csv": tables.basis_table,
+    "scores.csv": tables.scores_table,
+    "selected_features.csv": tables.selected_table,
+    "variance.csv": tables.variance_table,
+    "history.csv": tables.history_table,
+    "outliers.csv": lambda result: tables.distances_table(result, distances(result)),
+}
+
+
+def bundle(record: Record) -> Files:
+    """Each file by its name, to be built when it is called for."""
+    files: Files = {
+        "report.html": partial(report, record),
+        "summary.txt": lambda: summary(record).encode(),
+        "settings.json": partial(to_json, record.setup),
+        "reproduce.py": lambda: script(record).encode(),
+    }
+    files |= {name: partial(_csv, table, record.result) for name, table in _TABLES.items()}
+    for name, build in gallery(record.result).items():
+        figure = cache(build)
+        for kind in IMAGE_KINDS:
+            files[f"figures/{name}.{kind}"] = partial(image, figure, kind, record.result)
+    return files | data_files(record)
+
+
+def data_files(record: Record) -> Files:
+    """Simulated data, or an example with its licence. Users already have their own files."""
+    data = record.result.data
+    if record.example:
+        stem = record.example.file.partition(".")[0]
+        paths = [FOLDER / record.example.file, *FOLDER.glob(f"{stem}.LICENSE")]
+        return {path.name: path.read_bytes for path in paths}
+    if data.simulation and data.n * data.p <= _MOST_SIMULATED_CELLS:
+        return {SIMULATED_DATA: partial(tables.dataset_csv, data)}
+    return {}
+
+
+def image(figure: Callable[[], go.Figure], kind: str, result: Result) -> bytes:
+    from spca_core.export.images import to_image  # matplotlib takes half a second to load
+
+    return to_image(figure(), kind, f"Preparation: {result.preparation}.")
+
+
+def zipped(files: Files) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, build in files.items():
+            archive.writestr(name, build())
+    return buffer.getvalue()
+
+
+def _csv(table: Callable[[Result], pd.DataFrame], result: Result) -> bytes:
+    return tables.to_csv(table(result))

@@ -1,0 +1,130 @@
+"""A paragraph for the methods section of a paper, true to what was run."""
+
+from spca_core.analysis import Result
+from spca_core.analysis.direct import PROVENANCE
+from spca_core.data.simulation import Simulation
+from spca_core.export.record import PRODUCT, Record
+from spca_core.method.step import Stage, StopReason
+from spca_core.settings import METHODS
+
+VARIANCE_DEFINITION = (
+    "Explained variance is adjusted for correlated scores (Zou, Hastie and Tibshirani 2006): a "
+    "component counts only what earlier ones do not explain, as a share of the prepared data's."
+)
+_NOISES = {
+    "gaussian": "Gaussian noise",
+    "heavy": "heavy-tailed noise",
+    "unequal": "Gaussian noise of unequal variances",
+}
+_RULES = {"scad": "SCAD"}
+_STARTS = {"pca": "ordinary PCA", "random": "a random subspace"}
+_ENDINGS = {
+    StopReason.CONVERGED: "converged",
+    StopReason.PLANNED_STEPS: "was stopped, as the paper's theorem prescribes,",
+    StopReason.MAX_ITER: "reached the cap on iterations without converging",
+    StopReason.CYCLE: "entered a cycle",
+    StopReason.WIPED_OUT: "ended, having lost at least one component to thresholding,",
+}
+
+
+def methods_paragraph(record: Record) -> str:
+    result = record.result
+    sentences = [*_data(result), _dimension(result)]
+    if result.history[0].m:
+        sentences += _estimator(result)
+    if result.m:
+        sentences.append(_outcome(result))
+    sentences.append(f"The analysis used {PRODUCT} with seed {result.settings.random_state}.")
+    return " ".join(sentences)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def _data(result: Result) -> list[str]:
+    data, settings = result.data, result.settings
+    sentences = [f"The data are {counted(data.n, 'observation')} of {counted(data.p, 'feature')}."]
+    if data.simulation:
+        sentences.append(_simulation(data.simulation))
+    sentences.append(f"Preparation: {result.preparation}.")
+    if settings.wavelet:
+        sentences.append(
+            f"Each observation was then expressed in the periodic {settings.wavelet} wavelet basis."
+        )
+    how = "given" if settings.noise_variance else "estimated by the median variance"
+    return [*sentences, f"The noise variance was {how} as {result.noise_variance:.4g}."]
+
+
+def _simulation(model: Simulation) -> str:
+    pairs = zip(model.spikes, model.signals, strict=True)
+    spikes = ", ".join(f"{spike:g} ({signal})" for spike, signal in pairs)
+    shapes = f", k = {model.k}" * ("sparse" in model.signals)
+    shapes += f", r = {model.r:g}" * ("weak_lr" in model.signals)
+    return (
+        f"They were simulated with {f'spikes {spikes}' if spikes else 'no spike'}{shapes} and "
+        f"{_NOISES[model.noise]} (σ = {model.sigma:g}, seed {model.random_state})."
+    )
+
+
+def _dimension(result: Result) -> str:
+    settings, m = result.settings, result.history[0].m
+    if settings.m != "auto" or isinstance(settings.n_nonzero, tuple):
+        return f"The dimension was set to m = {m}."
+    if not m:
+        return "Neither the rule of Ma (2013) nor parallel analysis found a component."
+    by_paper = result.problem.paper_rank(settings.alpha).m
+    rule = "the rule of Ma (2013)" if by_paper else "parallel analysis"
+    return f"The dimension m = {m} was chosen by {rule}."
+
+
+def _estimator(result: Result) -> list[str]:
+    settings, stages = result.settings, {step.stage for step in result.history}
+    if settings.method == "itspca":
+        sentences = _itspca(result)
+    else:
+        constant = f" at α = {settings.alpha:g}" * (settings.method == "dtspca")
+        name = METHODS[settings.method].replace("Ordinary", "ordinary")
+        sentences = [f"The subspace was estimated by {name}{constant}."]
+        sentences += filter(None, [PROVENANCE.get(settings.method)])
+    if Stage.ASCENT in stages:
+        sentences.append("A closing ascent raised the subspace's variance within the same budget.")
+    if Stage.REFINED in stages:
+        sentences.append(
+            "Going beyond the paper, the basis and scores were refined by empirical Bayes "
+            "shrinkage; the loadings are those before that step."
+        )
+    return sentences
+
+
+def _itspca(result: Result) -> list[str]:
+    settings, budget = result.settings, result.settings.n_nonzero
+    levels, start = f"at γ = {settings.gamma:.4g}", _STARTS.get(str(settings.start))
+    if budget is not None:
+        sizes = ", ".join(map(str, budget)) if isinstance(budget, tuple) else budget
+        levels = f"to keep {sizes} entries a component, in place of the paper's levels"
+        start = start or _STARTS["pca"]
+    elif (
+        start is None
+        and len(result.problem.dtspca(settings.alpha, m := result.history[0].m)[0]) < m
+    ):
+        start = (
+            f"a stand-in for diagonal thresholding, which kept too little at α = {settings.alpha:g}"
+        )
+    start = start or f"diagonal thresholding at α = {settings.alpha:g}"
+    rule = _RULES.get(str(settings.threshold), settings.threshold)
+    return [
+        "The subspace was estimated by iterative thresholding sparse PCA (Ma 2013, Annals of "
+        f"Statistics 41, 772–801), with {rule} thresholding {levels}, starting from {start}.",
+        f"The run {_ENDINGS[result.stop_reason]} after {counted(result.n_iter, 'step')}.",
+    ]
+
+
+def _outcome(result: Result) -> str:
+    things = "wavelet coefficient" if result.problem.wavelets else "feature"
+    return (
+        f"With {counted(result.m, 'component')} on {counted(len(result.support), things)}, the fit "
+        f"explains {result.explained_variance_ratio.sum():.1%} of the prepared data's variance, "
+        "adjusted for correlated scores (Zou, Hastie and Tibshirani 2006), against "
+        f"{result.pca_variance_ratio.sum():.1%} for ordinary PCA."
+    )

@@ -1,0 +1,137 @@
+"""Fill in page.html. Text is escaped as it becomes markup, and figures travel as inert JSON."""
+
+from collections.abc import Iterable
+from html import escape
+from importlib.resources import files
+from string import Template
+
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.offline import get_plotlyjs
+
+from spca_core.analysis import Result
+from spca_core.analysis.model_check import check_model
+from spca_core.analysis.selection import noun
+from spca_core.analysis.verdict import STOP_LABELS
+from spca_core.export.gallery import gallery
+from spca_core.export.methods import VARIANCE_DEFINITION, counted, methods_paragraph
+from spca_core.export.record import PRODUCT, Record
+from spca_core.export.script import script
+from spca_core.export.settings_file import to_json
+from spca_core.export.summary import ALL_IS_WELL, printable, source_notes
+from spca_core.export.tables import selected_table
+from spca_core.figures.player.animation import animate, source
+
+_MOST_ROWS = 500
+
+
+def report(record: Record) -> bytes:
+    result, data = record.result, record.result.data
+    page = Template(_asset("page.html")).substitute(
+        title=_text(record.title),
+        size=f"{counted(data.n, 'observation')} × {counted(data.p, 'feature')}",
+        preparation=_text(result.preparation),
+        headline=_headline(result),
+        sections="\n".join(
+            f"<section><h2>{heading}</h2>\n{body}</section>"
+            for heading, body in _sections(record).items()
+            if body
+        ),
+        product=PRODUCT,
+        style=source("player.css") + _asset("page.css"),
+        plotly=get_plotlyjs(),
+        script=source("player.js") + _asset("page.js"),
+    )
+    return page.encode()
+
+
+def _sections(record: Record) -> dict[str, str]:
+    result, builders = record.result, gallery(record.result)
+
+    def charts(*names: str) -> str:
+        return "".join(_chart(builders[name]()) for name in names if name in builders)
+
+    findings = [
+        " ".join([finding.message, *(f"Remedy: {r.label.lower()}." for r in finding.remedies[:1])])
+        for finding in check_model(result)
+    ]
+    return {
+        "Methods": f"<p>{_text(methods_paragraph(record))}</p>",
+        "Model check": _list(findings or [ALL_IS_WELL]),
+        "Notes on the fit": _list(result.notes),
+        "Scores": charts("scores"),
+        "Loadings": charts(*(name for name in builders if name.startswith("loadings"))),
+        f"Selected {noun(result)}s": _selected(result) + charts("heatmap"),
+        "Variance": f"<p>{VARIANCE_DEFINITION}</p>" + charts("variance", "scree"),
+        "Outlying observations": charts("outliers"),
+        "The iterations": _player(result),
+        "The data": _list(source_notes(record)),
+        "Repeating the fit": _folded("reproduce.py", script(record))
+        + _folded("settings.json", to_json(record.setup).decode()),
+    }
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+
+def _text(text: object) -> str:
+    return escape(printable(text))
+
+
+def _json(content: str) -> str:
+    # With no "<" in it, nothing in a name can end the element or open a comment.
+    safe = content.replace("<", "\\u003c")
+    return f'<script type="application/json">{safe}</script>'
+
+
+def _chart(figure: go.Figure) -> str:
+    return f'<div class="chart"></div>{_json(figure.to_json(engine="json"))}\n'
+
+
+def _player(result: Result) -> str:
+    if not result.history[0].m:
+        return ""
+    return f'<div class="spca-player"></div>{_json(animate(result).to_json())}'
+
+
+def _list(sentences: Iterable[str]) -> str:
+    items = "".join(f"<li>{_text(sentence)}</li>" for sentence in sentences)
+    return items and f"<ul>{items}</ul>"
+
+
+def _folded(name: str, content: str) -> str:
+    return f"<details><summary>{name}</summary><pre>{escape(content)}</pre></details>"
+
+
+def _headline(result: Result) -> str:
+    ours, pca = result.explained_variance_ratio.sum(), result.pca_variance_ratio.sum()
+    numbers = {
+        "Components": f"{result.m}",
+        f"Selected {noun(result)}s": f"{len(result.support):,}",
+        "Variance explained": f"{ours:.1%} <small>PCA {pca:.1%}</small>",
+        "Why it stopped": STOP_LABELS[result.stop_reason],
+    }
+    if result.loss is not None:
+        numbers["Loss"] = f"{result.loss:.3g}"
+    return "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in numbers.items())
+
+
+def _selected(result: Result) -> str:
+    table = selected_table(result)
+    if table.empty:
+        return ""
+    header = "".join(f"<th>{_text(name)}</th>" for name in table.columns)
+    rows = "\n".join(
+        f"<tr>{''.join(map(_cell, row))}</tr>"
+        for row in table.head(_MOST_ROWS).itertuples(index=False, name=None)
+    )
+    rest = f"<p>The first {_MOST_ROWS} of {len(table):,}; selected_features.csv has them all.</p>"
+    markup = f'<div class="table"><table><thead><tr>{header}</tr></thead>{rows}</table></div>'
+    return markup + rest * (len(table) > _MOST_ROWS)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float) and not pd.isna(value):
+        return f'<td class="number">{f"{value:.4g}" if value else "·"}</td>'
+    return f"<td>{'' if pd.Series([value]).isna().all() else _text(value)}</td>"

@@ -1,0 +1,67 @@
+"""A short Python script that repeats a fit through the public API.
+
+Whatever comes from a user's file appears only as an ASCII string literal.
+"""
+
+from dataclasses import asdict
+from typing import Any
+
+from spca_core.export.record import PRODUCT, Record
+from spca_core.export.setup import SIMULATION
+from spca_core.limits import DEFAULT_LIMITS
+
+_SIMULATED = '''"""Repeat a fit made with {product}."""
+
+import spca_core as sp
+
+{limits}data = sp.simulate({arguments})
+'''
+_READ = '''"""Repeat a fit made with {product}.
+
+Keep the data beside this script, or give its path: python reproduce.py PATH
+"""
+
+import sys
+from pathlib import Path
+
+import spca_core as sp
+
+here = Path(__file__).parent
+path = sys.argv[1] if len(sys.argv) > 1 else here / {path!a}
+{limits}data = sp.read({arguments})
+'''
+_FIT = """result = sp.fit({arguments})
+
+print(result)
+print("Preparation:", result.preparation)
+print("Adjusted explained variance:", result.explained_variance_ratio.round(6).tolist())
+"""
+
+
+def script(record: Record) -> str:
+    setup, raised = record.setup, record.limits != DEFAULT_LIMITS
+    limits = f"limits = sp.Limits({_lines(_keywords(asdict(record.limits)))})\n" * raised
+    last = ["limits=limits"] * raised
+    if setup.source == SIMULATION:
+        template, arguments = _SIMULATED, _keywords(asdict(setup.simulation))
+    else:
+        given = {name: v for name, v in asdict(setup.read_options).items() if v is not None}
+        template, arguments = _READ, ["path", *_keywords(given if record.data_path else {})]
+        if record.sheet_path:
+            arguments.append(f"sample_sheet=here / {record.sheet_path!a}")
+    path = record.example.file if record.example else record.data_path
+    loading = template.format(
+        product=PRODUCT, path=path, limits=limits, arguments=_lines(arguments + last)
+    )
+    fitting = ["data", *_keywords(asdict(record.result.settings)), *last]
+    return loading + _FIT.format(arguments=_lines(fitting))
+
+
+def _keywords(values: dict[str, Any]) -> list[str]:
+    return [f"{name}={value!a}" for name, value in values.items()]
+
+
+def _lines(arguments: list[str]) -> str:
+    if len(arguments) == 1:
+        return arguments[0]
+    return "\n" + "".join(f"    {argument},\n" for argument in arguments)

@@ -1,0 +1,98 @@
+"""A Setup as a JSON file, for the app and the command to load again.
+
+Every value is spelled out, so a file keeps its meaning if a default changes. Later releases may
+add keys; one that a file lacks takes the library's default.
+"""
+
+import json
+import reprlib
+from dataclasses import asdict, fields
+from typing import Any, TypeVar
+
+from spca_core import validation as valid
+from spca_core.data.simulation import Simulation
+from spca_core.errors import InputError
+from spca_core.export.setup import FILE, SIMULATION, Setup
+from spca_core.limits import DEFAULT_LIMITS, Limits
+from spca_core.readers import ReadOptions
+from spca_core.settings import Settings
+
+VERSION = 1
+MAX_BYTES = 2**20
+_ADVICE = "Give the settings.json that the Results page or spca fit --out wrote."
+
+_Record = TypeVar("_Record", Simulation, Settings, ReadOptions)
+
+
+def to_json(setup: Setup) -> bytes:
+    return (json.dumps({"version": VERSION, **asdict(setup)}, indent=2) + "\n").encode()
+
+
+def from_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Setup:
+    """Raises InputError for anything but a settings file whose work is within the limits."""
+    saved = _parse(content)
+    if "version" not in saved:
+        raise InputError(f'This is not a settings file: it has no "version". {_ADVICE}')
+    if valid.integer("The settings file's version", saved.pop("version"), 1) > VERSION:
+        raise InputError(
+            "The settings file is from a newer release of Sparse PCA Explorer. Update to open it."
+        )
+    _check_keys(saved, Setup, "The settings file")
+    setup = Setup(
+        source=saved.get("source", FILE),
+        simulation=_record(Simulation, saved, "simulation"),
+        settings=_record(Settings, saved, "settings"),
+        read_options=_record(ReadOptions, saved, "read_options"),
+    )
+    if not isinstance(setup.settings.start, str):
+        raise InputError("A settings file cannot hold a start matrix. Pass that to fit in Python.")
+    if setup.source == SIMULATION:
+        limits.check_cells(setup.simulation.n * setup.simulation.p)
+    _check_m(setup.settings, limits)
+    return setup
+
+
+def _parse(content: bytes) -> dict[str, Any]:
+    if len(content) > MAX_BYTES:
+        raise InputError(f"This is not a settings file: it is over 1 MB. {_ADVICE}")
+    try:
+        saved = json.loads(content)
+        json.dumps(saved, ensure_ascii=False, allow_nan=False).encode()  # no NaN, no half letters
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"The settings file is not valid JSON at {place}. {_ADVICE}") from error
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"The settings file is not valid JSON. {_ADVICE}") from error
+    if not isinstance(saved, dict):
+        raise InputError(f"This is not a settings file: it is not a JSON object. {_ADVICE}")
+    return saved
+
+
+def _record(kind: type[_Record], saved: dict[str, Any], section: str) -> _Record:
+    values = saved.get(section, {})
+    if not isinstance(values, dict):
+        raise InputError(f'"{section}" in the settings file is not a JSON object. {_ADVICE}')
+    _check_keys(values, kind, f'"{section}" in the settings file')
+    for name, value in values.items():
+        parts = value if isinstance(value, list) else [value]
+        if any(isinstance(part, dict | list) for part in parts):
+            raise InputError(f'"{name}" in the settings file is nested. Give a value or a list.')
+    return kind(**values)
+
+
+def _check_keys(values: dict[str, Any], kind: Any, place: str) -> None:
+    known = [field.name for field in fields(kind)]
+    if unknown := [reprlib.repr(name) for name in values if name not in known]:
+        raise InputError(
+            f"{place} has the unknown key {valid.listing(unknown)}. "
+            f"The keys are {valid.listing(known, most=len(known))}."
+        )
+
+
+def _check_m(settings: Settings, limits: Limits) -> None:
+    m = len(settings.n_nonzero) if isinstance(settings.n_nonzero, tuple) else settings.m
+    if m != "auto" and m > limits.m:
+        raise InputError(
+            f"The settings file asks for m = {m:,}, and the limit is {limits.m}. Lower it, or "
+            "use spca fit with --max-m."
+        )

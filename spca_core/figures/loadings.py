@@ -1,0 +1,102 @@
+"""What each component is made of: a curve along the axis, or a ranking of named features."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from spca_core.analysis import Result
+from spca_core.analysis.selection import descriptions, noun, ranked
+from spca_core.figures.marks import feature_axis, sticks, thinned
+from spca_core.figures.style import FAINT, NEUTRAL, component_colour, new_figure, plain
+from spca_core.method.arrays import Array
+from spca_core.method.step import Stage
+
+MOST_BARS = 20
+_GAP = 0.035  # between rows, as a share of the height
+
+
+def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
+    """A row for each component, under the mean observation when that is a curve worth seeing."""
+    problem, (x, x_title) = result.problem, feature_axis(result.data)
+    refined = result.history[-1].stage == Stage.REFINED
+    curves = result.basis if refined else problem.to_features(result.loadings)
+    rows = [(f"component {j + 1}", component_colour(j), curves[:, j]) for j in components]
+    if has_mean := result.data.axis is not None and result.data.simulation is None:
+        kept = problem.preparation.kept
+        mean = np.interp(np.arange(len(x)), kept, problem.preparation.fill[kept])
+        rows.insert(0, ("mean", NEUTRAL, mean))
+
+    figure = new_figure(x_title, height=max(400, 90 * len(rows)), showlegend=False, margin_t=14)
+    step = (1 + _GAP) / len(rows)
+    for k, (name, colour, y) in enumerate(rows):
+        is_mean, suffix = has_mean and not k, str(k + 1) if k else ""
+        as_sticks = not (is_mean or problem.wavelets or refined) and _is_scattered(result, y)
+        xs, ys = _stick_points(x, y) if as_sticks else thinned(x, y, bins=1000)
+        figure.add_scatter(
+            x=xs,
+            y=ys,
+            yaxis=f"y{suffix}",
+            mode="lines",
+            name=name,
+            line={"color": colour, "width": 1.6},
+            hovertemplate="%{x}: %{y:.3g}",
+        )
+        top = 1 - k * step
+        figure.layout[f"yaxis{suffix}"] = {
+            "domain": [max(top - step + _GAP, 0.0), top],
+            "title": {"text": name, "font": {"size": 13}},
+            "zeroline": not is_mean,
+            "zerolinecolor": FAINT,
+            "nticks": 4,
+            "exponentformat": "power",
+        }
+    ends = [x[0], x[-1]] if len(x) > 1 else None
+    return figure.update_xaxes(anchor=f"y{suffix}", range=ends)
+
+
+def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Figure:
+    """The largest loadings of one component, with names and descriptions."""
+    selected = ranked(result, component)
+    features = selected[:most]
+    names = [result.problem.working_names[v] for v in features]
+    pairs = list(zip(names, descriptions(result, features), strict=True))
+    extent = f"all {len(selected):,}"
+    if len(selected) > most:
+        extent = f"the {most} largest of {len(selected):,}"
+    figure = new_figure(
+        f"loading in component {component + 1} ({extent})",
+        noun(result),
+        height=max(220, 50 + 17.5 * len(features)),
+        margin_t=14,
+    )
+    figure.add_bar(
+        x=result.loadings[features, component],
+        y=np.arange(len(features)),
+        orientation="h",
+        marker_color=component_colour(component),
+        hovertext=["<br>".join(plain(text, 120) for text in pair if text) for pair in pairs],
+        hovertemplate="%{hovertext}<br>loading %{x:.3g}<extra></extra>",
+    )
+    figure.update_xaxes(zeroline=True, zerolinecolor=FAINT)
+    # Rows are numbered and then named, as names may repeat or look like numbers or dates.
+    return figure.update_yaxes(
+        tickvals=np.arange(len(features)),
+        ticktext=[feature_tick(*pair) for pair in pairs],
+        range=[len(features) - 0.4, -0.6],
+        showgrid=False,
+        ticklabelstandoff=4,
+    )
+
+
+def feature_tick(name: str, description: str) -> str:
+    return f"{plain(description, 34)} · {plain(name, 20)}" if description else plain(name, 40)
+
+
+def _is_scattered(result: Result, loading: Array) -> bool:
+    return result.data.axis is None or int(np.count_nonzero(loading)) < len(loading) / 2
+
+
+def _stick_points(x: Array, y: Array) -> tuple[Array, Array]:
+    x, y = thinned(x[y != 0], y[y != 0], bins=1000)
+    return sticks(x, 0.0, y)
