@@ -112,8 +112,10 @@ def recall(slot: str, key: Hashable) -> Any:
 
 
 def write_url() -> None:
-    shown = st.query_params.to_dict()
-    of_pages = {name: value for name, value in shown.items() if name not in link.PARAMETERS}
-    query = of_pages | link.to_query(setup())
+    """Parameters that belong to a page are left alone: one bound to a widget may not be set."""
+    shown = {name: value for name, value in st.query_params.items() if name in link.PARAMETERS}
+    query = link.to_query(setup())
     if shown != query:
-        st.query_params.from_dict(query)
+        for name in shown.keys() - query.keys():
+            del st.query_params[name]
+        st.query_params.update(query)

@@ -68,8 +68,8 @@ def _draw(problem: Problem, m: int, so_far: list[compare.Entry]) -> None:
 
     st.caption(
         f"Every method fits m = {m}. {_YARDSTICKS[yardstick]} Each is timed from scratch on the "
-        "prepared data. Refinement shrinks entries without setting them to zero, so its vectors are "
-        "not sparse. Click a name in the legend to hide that method."
+        "prepared data. Refinement shrinks entries without setting them to zero, so its vectors "
+        "are not sparse. Click a name in the legend to hide that method."
     )
     provenance()
     show.notes(_notes(entries))
