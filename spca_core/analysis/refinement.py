@@ -7,14 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from spca_core.analysis.problem import Problem
-from spca_core.method.arrays import Array
-from spca_core.method.refine import observe, posterior_mean, refine
+from spca_core.data.wavelets import WaveletBasis, stationary_bank
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.covariance import Covariance
+from spca_core.method.refine import Denoiser, observe, refine, unmix
+from spca_core.method.shrinkage import learn_pooled
+from spca_core.method.spinning import denoise_curve
 from spca_core.method.step import Stage, Step
 from spca_core.method.subspace import loss, signs_towards
 
+_FAMILIES = ("haar", "sym8")  # one for jumps and one for smooth stretches, beside the user's own
+_PAPER_GAMMA = 1.5
+_GRID = np.linspace(-12, 12, 481)
+
 
 class ShrinkageCurve(NamedTuple):
-    """What refinement does to one component, in units of the noise."""
+    """What refinement does to one component, in units of the noise.
+
+    With wavelets `shrunk` scatters around `curve`, since it draws on many priors and shifts.
+    """
 
     observed: Array  # the noisy coefficients, in the working basis
     shrunk: Array  # what refinement makes of each
@@ -25,37 +36,50 @@ class ShrinkageCurve(NamedTuple):
 def refined_step(problem: Problem, last: Step, notes: list[str]) -> Step | None:
     """The step that follows `last`, or None when there is nothing to refine."""
     start = last.working_basis
-    basis = refine(problem.covariance, start, partial(_denoise, problem)) if last.m else None
+    basis = refine(problem.covariance, start, _denoiser(problem, last)) if last.m else None
     if basis is None:
-        notes.append("Refinement, which goes beyond the paper, found nothing to refine.")
+        notes.append(
+            "Refinement, which goes beyond the paper, was skipped: no component stands out from "
+            "the noise."
+        )
         return None
-    notes.append("Going beyond the paper, the last step shrinks coefficients by learnt amounts.")
+    notes.append(
+        "Going beyond the paper, a closing step refined the basis by shrinkage learnt from the "
+        "data. The scores use that basis; the loadings and selected features are the sparse fit's."
+    )
     step = Step.of(basis, last.index + 1, Stage.REFINED, components=last.components)
+    # The sign rule could flip a column whose two largest entries have traded places.
     rows = step.rows * signs_towards(step.loadings, last.loadings)
     return replace(step, rows=rows, change=loss(start, basis), stop_reason=last.stop_reason)
 
 
 def shrinkage_curve(problem: Problem, step: Step, component: int = 0) -> ShrinkageCurve:
-    """How refinement treats one component of the sparse `step`."""
-    observed = observe(problem.covariance, step.working_basis)[:, component]
-    grid = np.linspace(-1, 1, 401) * min(12.0, max(6.0, np.abs(observed).max()))
-    order = np.argsort(observed)
-    curve = np.interp(grid, observed[order], posterior_mean(observed)[order])
-    return ShrinkageCurve(observed, _denoise(problem, observed[:, None])[:, 0], grid, curve)
+    """How the first pass of refinement treats one component of the sparse `step`."""
+    covariance = problem.covariance
+    observed = observe(covariance, unmix(step.working_basis))[:, component]
+    curve = learn_pooled(observed[covariance.features])(_GRID)
+    return ShrinkageCurve(observed, _denoiser(problem, step)(observed), _GRID.copy(), curve)
 
 
-def _denoise(problem: Problem, observed: Array) -> Array:
-    kept, wavelets = problem.preparation.kept, problem.wavelets
-    shrunk = np.zeros_like(observed)
-    if wavelets is None:
-        shrunk[kept] = np.apply_along_axis(posterior_mean, 0, observed[kept])
-        return shrunk
-    signals = wavelets.synthesise(observed)
-    for shift in range(4):
-        moved = signals.copy()
-        moved[kept] = np.roll(signals[kept], shift, axis=0)
-        moved = wavelets.analyse(moved)
-        for band in wavelets.bands:
-            moved[band.indices] = np.apply_along_axis(posterior_mean, 0, moved[band.indices])
-        shrunk[kept] += np.roll(wavelets.synthesise(moved)[kept], -shift, axis=0) / 4
-    return wavelets.analyse(shrunk)
+def _denoiser(problem: Problem, sparse: Step) -> Denoiser:
+    if problem.wavelets:
+        return partial(_denoise_wavelets, problem.covariance, problem.wavelets)
+    return partial(_denoise_features, problem.covariance, sparse.support)
+
+
+def _denoise_features(covariance: Covariance, support: Indices, observed: Array) -> Array:
+    shrunk = learn_pooled(observed[covariance.features])(observed)
+    # A prior cannot be learnt from one or two entries near the threshold, and may wipe them out.
+    # So an entry that was selected, and clears the paper's level, moves only half the way.
+    level = _PAPER_GAMMA * np.sqrt(covariance.log_size)
+    selected = support[np.abs(observed[support]) > level]
+    shrunk[selected] = (shrunk[selected] + observed[selected]) / 2
+    return shrunk
+
+
+def _denoise_wavelets(covariance: Covariance, wavelets: WaveletBasis, observed: Array) -> Array:
+    kept = wavelets.kept
+    banks = [stationary_bank(name, len(kept)) for name in sorted({wavelets.name, *_FAMILIES})]
+    curve = wavelets.synthesise(observed[:, None])
+    curve[kept, 0] = denoise_curve(curve[kept, 0], banks)
+    return np.where(covariance.weights != 0, wavelets.analyse(curve)[:, 0], 0.0)

@@ -1,7 +1,7 @@
 """A wavelet transform that is orthonormal at every length, so white noise stays white."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import pywt
 
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.covariance import chunks
+from spca_core.method.spinning import FilterBank
 
 # The discrete Meyer filter is left out: it is only roughly orthogonal.
 WAVELETS: tuple[str, ...] = tuple(
@@ -109,3 +110,23 @@ class WaveletBasis:
             smooth, detail = rows[:, :half], rows[:, half : 2 * half]
             rows[:, : 2 * half] = pywt.idwt(smooth, detail, self._filters, "periodization")
         return rows
+
+
+@lru_cache(maxsize=6)
+def stationary_bank(name: str, length: int) -> FilterBank:
+    """Every circular shift of the wavelet basis at once, exactly invertible at any length."""
+    wavelet, depth = pywt.Wavelet(name), len(WaveletBasis.on_all(name, length).bands) - 1
+    low, high = (
+        np.fft.fft(np.bincount(np.arange(len(taps)) % length, taps, length)) / np.sqrt(2)
+        for taps in (wavelet.dec_lo, wavelet.dec_hi)
+    )
+    frequencies = np.arange(length // 2 + 1)
+    smooth, details = np.ones(len(frequencies), dtype=complex), []
+    for level in range(depth):
+        stretched = frequencies * 2**level % length
+        details.append(smooth * high[stretched])
+        smooth = smooth * low[stretched]
+    responses = np.array([*details, smooth])
+    shares = np.sum(np.fft.irfft(responses, length) ** 2, axis=1)
+    spacings = 2 ** np.minimum(np.arange(depth + 1) + 1, depth)
+    return FilterBank(responses / np.sqrt(shares)[:, None], shares, spacings)
