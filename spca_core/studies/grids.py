@@ -1,12 +1,16 @@
 """γ against a second setting: α, or the thresholding rule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from spca_core.analysis import Problem
+from spca_core.method.arrays import Array
 from spca_core.method.thresholding import RULES
 from spca_core.settings import Settings
+from spca_core.studies.heldout import last_step
 from spca_core.studies.sweep import Scores, Sweep, true_basis
 from spca_core.studies.tuning import gammas
 
@@ -31,7 +35,7 @@ def alpha_grid(problem: Problem, base: Settings) -> Grid:
 
 
 def rule_grid(problem: Problem, base: Settings) -> Grid:
-    return _grid(problem, base, "threshold", tuple(RULES), gammas(problem)[1:])
+    return _grid(problem, base, "threshold", tuple(RULES), gammas(problem))
 
 
 def _grid(
@@ -39,3 +43,19 @@ def _grid(
 ) -> Grid:
     variants = [replace(base, gamma=gamma, **{setting: row}) for row in rows for gamma in columns]
     return Grid(rows, columns, Sweep(tuple(variants), true_basis(problem, int(base.m)) is None))
+
+
+class RuleFit(NamedTuple):
+    rule: str
+    features: int
+    first: Array  # the first component in the input's own features; zero if there is none
+
+
+def fit_each_rule(problem: Problem, settings: Settings) -> Iterator[RuleFit]:
+    """The same fit under each rule, with signs that agree."""
+    reference = np.zeros(problem.data.p)
+    for rule in RULES:
+        step = last_step(problem, replace(settings, threshold=rule))
+        first = step.basis[:, 0] if step.m else np.zeros(problem.data.p)
+        reference = reference if reference.any() else first
+        yield RuleFit(rule, len(step.support), first * np.copysign(1, first @ reference))

@@ -8,9 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from spca_core.analysis import Problem, Result, pose
+from spca_core.analysis import Problem, pose
 from spca_core.data.dataset import Dataset
 from spca_core.method.arrays import Array, Indices
 from spca_core.settings import Settings
@@ -58,16 +57,3 @@ def _as_coefficients(problem: Problem, settings: Settings) -> tuple[Problem, Set
 
 def frequencies(supports: Sequence[Indices], p: int) -> Array:
     return np.bincount(np.concatenate(supports), minlength=p) / len(supports)
-
-
-def frequency_table(result: Result, frequency: Array) -> pd.DataFrame:
-    """Every feature that the fit or some resample selected, the steadiest first."""
-    in_fit = np.isin(np.arange(len(frequency)), result.support)
-    table = pd.DataFrame(
-        {"Feature": result.problem.working_names, "Selected": frequency, "In the fit": in_fit}
-    )
-    described = result.data.feature_labels
-    if not result.problem.wavelets and not described.empty:
-        table["Description"] = described.iloc[:, 0].fillna("").astype(str).to_numpy()
-    seen = table[in_fit | (frequency > 0)]
-    return seen.sort_values(["Selected", "In the fit"], ascending=False, kind="stable")
