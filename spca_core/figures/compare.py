@@ -1,7 +1,6 @@
 """The methods on one data set: their scores, their loadings and what they select in common."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,58 +34,50 @@ _MOST_NAMED = 30  # features along the axis of a dot plot
 _HEIGHT = 330
 
 
-class _Panel(NamedTuple):
-    title: str
-    values: Array
-    labels: list[str]
-
-
-def scoreboard_figure(board: pd.DataFrame, yardstick: Yardstick, unit: str) -> go.Figure:
-    """Bars of accuracy, size and time. `unit` is what is selected: features or coefficients."""
-    milliseconds = 1000 * board["seconds"].to_numpy()
-    panels = (
-        _accuracy_panel(board, yardstick),
-        _Panel(f"{unit} selected", board["size"].to_numpy(), [f"{s:,}" for s in board["size"]]),
-        _Panel("time (ms)", milliseconds, [f"{t:,.{int(t < 10)}f}" for t in milliseconds]),
-    )
-    figure = new_figure(height=205, showlegend=False, margin={"t": 26, "b": 4}, bargap=0.25)
-    figure.update_yaxes(autorange="reversed", showgrid=False, fixedrange=True, dtick=1)
-    for number, (title, values, labels) in enumerate(panels, 1):
-        figure.add_bar(
-            x=values,
-            y=[NAMES[method] for method in board["method"]],
-            xaxis=f"x{number}",
-            orientation="h",
-            marker_color=[METHOD_COLOURS[method] for method in board["method"]],
-            text=labels,
-            textposition="outside",
-            cliponaxis=False,
-            constraintext="none",
-            hovertemplate="%{y}: %{text}<extra></extra>",
-        )
-        figure.layout[f"xaxis{number}"] = {
-            "domain": ((0, 0.38), (0.41, 0.69), (0.72, 1))[number - 1],
-            "range": [0, 1.5 * (values.max() or 1)],
-            "title": {"text": title, "standoff": 2},
-            "side": "top",
-            "anchor": "y",
-            "showticklabels": False,
-            "showgrid": False,
-            "fixedrange": True,
-        }
-    return figure
-
-
-def _accuracy_panel(board: pd.DataFrame, yardstick: Yardstick) -> _Panel:
+def accuracy_figure(board: pd.DataFrame, yardstick: Yardstick) -> go.Figure:
     values = board[yardstick].to_numpy()
     if yardstick == "loss":
-        return _Panel("loss (lower is better)", values, [f"{loss:.3g}" for loss in values])
+        return _bars(board, "loss (lower is better)", values, [f"{loss:.3g}" for loss in values])
     labels = [
         "" if np.isnan(share) else plus_minus(100 * share, 100 * error, 1)
         for share, error in zip(values, board["held_out_se"], strict=True)
     ]
     title = "% of held-out variance" if yardstick == "held_out" else "% of variance"
-    return _Panel(title, np.nan_to_num(values), labels)
+    return _bars(board, title, np.nan_to_num(values), labels)
+
+
+def size_figure(board: pd.DataFrame, unit: str) -> go.Figure:
+    """`unit` is what is selected: features or coefficients."""
+    sizes = board["size"].to_numpy()
+    return _bars(board, f"{unit} selected", sizes, [f"{size:,}" for size in sizes])
+
+
+def time_figure(board: pd.DataFrame) -> go.Figure:
+    milliseconds = 1000 * board["seconds"].to_numpy()
+    return _bars(board, "time (ms)", milliseconds, [f"{t:,.{int(t < 10)}f}" for t in milliseconds])
+
+
+def _bars(board: pd.DataFrame, title: str, values: Array, labels: list[str]) -> go.Figure:
+    figure = new_figure(title, height=205, margin={"l": 0, "r": 0, "t": 26, "b": 4}, bargap=0.25)
+    figure.add_bar(
+        x=values,
+        y=[NAMES[method] for method in board["method"]],
+        orientation="h",
+        marker_color=[METHOD_COLOURS[method] for method in board["method"]],
+        text=labels,
+        textposition="outside",
+        cliponaxis=False,
+        constraintext="none",
+        hovertemplate="%{y}: %{text}<extra></extra>",
+    )
+    figure.update_xaxes(
+        range=[0, 1.5 * (values.max() or 1)],  # leaves room for the labels
+        side="top",
+        showticklabels=False,
+        showgrid=False,
+        fixedrange=True,
+    )
+    return figure.update_yaxes(autorange="reversed", showgrid=False, fixedrange=True, dtick=1)
 
 
 def loadings_figure(problem: Problem, entries: Sequence[Entry], j: int) -> go.Figure:
@@ -96,9 +87,7 @@ def loadings_figure(problem: Problem, entries: Sequence[Entry], j: int) -> go.Fi
         figure = _dots(problem, vectors)
     else:
         figure = _curves(problem, vectors)
-    return figure.update_layout(
-        yaxis_title=f"loading of component {j + 1}", legend={"font_size": 12, "xref": "container"}
-    )
+    return figure.update_layout(yaxis_title=f"loading of component {j + 1}", legend_font_size=11)
 
 
 def _aligned(problem: Problem, entries: Sequence[Entry], j: int) -> dict[str, Array]:

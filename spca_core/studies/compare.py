@@ -75,11 +75,11 @@ def latest(entries: Sequence[Entry]) -> list[Entry]:
 
 
 def timed_fit(problem: Problem, settings: Settings) -> tuple[Result, float]:
-    """A fit and its seconds, on a copy of the Problem that remembers no earlier eigenpairs."""
-    forgetful = replace(problem)
-    began = _clock()
-    result = solve(forgetful, settings)
-    return result, _clock() - began
+    """A fit, and the seconds up to its last step, which leaves out the checks that follow."""
+    forgetful = replace(problem)  # remembers no eigenpairs from another method's fit
+    ticks = [_clock()]
+    result = solve(forgetful, settings, on_step=lambda _: ticks.append(_clock()))
+    return result, ticks[-1] - ticks[0]
 
 
 def _entry(problem: Problem, method: str, settings: Settings) -> Entry:

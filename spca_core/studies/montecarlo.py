@@ -150,7 +150,8 @@ def _can_draw(simulation: Simulation, sweep: str, value: float) -> bool:
         model = swept(simulation, sweep, value)
         if model.n * model.p > most_cells or model.n <= len(model.spikes):
             return False
-        model.truth()
+        if sweep in ("p", "k"):
+            model.truth()  # raises where the eigenvectors do not fit
     except InputError:
         return False
     return True

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import scipy.sparse
 
 import spca_core as sp
 from spca_core.analysis import pose
@@ -56,6 +57,13 @@ def test_held_out_variance_exposes_overfitting(two_spikes):
     assert board.at["pca", "held_out"] < board.at["itspca", "held_out"]
     error = np.std(scored[0].held_out, ddof=1) / np.sqrt(5)
     assert board.at["itspca", "held_out_se"] == pytest.approx(error)
+
+
+def test_a_sparse_matrix_scores_as_its_dense_twin(two_spikes):
+    dense = replace(two_spikes, truth=None)
+    sparse = replace(dense, values=scipy.sparse.csr_array(dense.values))
+    boards = [compare.scoreboard(compared(data, m=2)[1]) for data in (dense, sparse)]
+    np.testing.assert_allclose(boards[0]["held_out"], boards[1]["held_out"], rtol=1e-6)
 
 
 def test_overlap_counts_shared_features_and_the_true_ones(two_spikes):

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -39,10 +40,11 @@ def results(app, slot):
 def test_every_method_is_scored(query, yardstick):
     app = open_app("Compare", **query)
     assert not app.error
-    scores, _, _ = figures(app)
-    assert scores["layout"]["xaxis"]["title"]["text"] == yardstick
-    assert scores["data"][0]["y"] == list(CONTENDERS.values())
-    assert all(label and "nan" not in label for bars in scores["data"] for label in bars["text"])
+    *scores, _loadings, _overlap = figures(app)
+    assert scores[0]["layout"]["xaxis"]["title"]["text"] == yardstick
+    for [bars] in (figure["data"] for figure in scores):
+        assert bars["y"] == list(CONTENDERS.values())
+        assert all(label and "nan" not in label for label in bars["text"])
     assert "reconstruction" in captions(app)
 
 
@@ -55,7 +57,7 @@ def test_choosing_a_component_refits_nothing_and_survives_a_smaller_m():
     app = open_app("Compare", **SMALL | {"spikes": "30,20,10", "signals": "peak,poly,sing", "m": 3})
     fits = results(app, "compare_methods")
     run(app.selectbox("compare_component").set_value(3))
-    assert figures(app)[1]["layout"]["yaxis"]["title"]["text"] == "loading of component 3"
+    assert figures(app)[3]["layout"]["yaxis"]["title"]["text"] == "loading of component 3"
     assert results(app, "compare_methods") is fits
     run(app.select_slider("m").set_value("2"))
     assert app.selectbox("compare_component").value == 1
@@ -89,6 +91,15 @@ def test_a_study_of_pure_noise_counts_selections():
     run(app.number_input("compare_sweep_runs").set_value(1))
     run(app.button("compare_sweep_run").click())
     assert "number selected" in figures(app)[0]["layout"]["yaxis"]["title"]["text"]
+
+
+def test_removing_the_spikes_drops_a_sweep_over_them():
+    app = open_app("Compare", comparison=MONTE_CARLO, **TINY)
+    run(app.selectbox("compare_sweep_over").set_value("spike"))
+    session = app.session_state["session"]
+    noise = replace(session.setup.simulation, spikes=(), signals=())
+    session.setup = replace(session.setup, simulation=noise)
+    assert run(app).selectbox("compare_sweep_over").value == "n"
 
 
 def test_monte_carlo_asks_for_a_simulation():

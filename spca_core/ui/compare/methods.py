@@ -8,7 +8,13 @@ import streamlit as st
 from spca_core.analysis import Problem
 from spca_core.analysis.direct import PROVENANCE
 from spca_core.analysis.verdict import STOP_EXPLANATIONS
-from spca_core.figures.compare import loadings_figure, overlap_figure, scoreboard_figure
+from spca_core.figures.compare import (
+    accuracy_figure,
+    loadings_figure,
+    overlap_figure,
+    size_figure,
+    time_figure,
+)
 from spca_core.method.step import StopReason
 from spca_core.studies import compare
 from spca_core.studies.contenders import CONTENDERS, settings_for
@@ -54,9 +60,16 @@ def _draw(problem: Problem, m: int, so_far: list[compare.Entry]) -> None:
     entries, yardstick = compare.latest(so_far), compare.yardstick(problem, m)
     board = compare.scoreboard(entries)
     unit = "coefficients" if problem.wavelets else "features"
-    show.chart(scoreboard_figure(board, yardstick, unit), "compare_scores")
+    scores = {
+        "compare_accuracy": accuracy_figure(board, yardstick),
+        "compare_size": size_figure(board, unit),
+        "compare_time": time_figure(board),
+    }
+    for column, (key, figure) in zip(st.columns(3), scores.items(), strict=True):
+        with column:
+            show.chart(figure, key)
 
-    left, right = st.columns([5, 3])
+    left, right = st.columns([2, 1])
     with left:
         chart = st.container()
         j = _component(m)

@@ -100,7 +100,7 @@ def _values(simulation: Simulation, sweep: str) -> tuple[float, ...]:
         ladder,
         value=(ladder[max(top + 1 - _USUAL_POINTS, 0)], ladder[top]),
         format_func="{:g}".format,
-        key=f"compare_sweep_values_{sweep}_{ladder[0]:g}_{ladder[-1]:g}",
+        key=f"compare_sweep_values_{sweep}_{hash(tuple(ladder))}",
         persist_state="session",
         help="The study visits every stop of the slider from the first handle to the second.",
     )

@@ -121,10 +121,10 @@ def _measure() -> str:
 def _show_table(table: pd.DataFrame) -> None:
     # Left to itself, the grid shares the width out evenly and cuts off the published figures.
     longest = {
-        name: max(len(name), table[name].astype(str).str.len().max()) for name in table.columns
+        name: max(len(name) + 2, table[name].astype(str).str.len().max()) for name in table.columns
     }
     columns = {
-        name: st.column_config.Column(width=int(6 * size + 22)) for name, size in longest.items()
+        name: st.column_config.Column(width=int(5.4 * size + 22)) for name, size in longest.items()
     }
     st.dataframe(
         table, hide_index=True, height="content", row_height=_ROW_HEIGHT, column_config=columns
