@@ -9,6 +9,7 @@ from spca_core.data.dataset import Dataset
 from spca_core.figures import marks
 from spca_core.figures.style import (
     ACCENT,
+    FAINT,
     NEUTRAL,
     SEQUENTIAL,
     new_figure,
@@ -24,7 +25,9 @@ _CURVES, _HEAT_ROWS, _HEAT_COLUMNS = 25, 60, 150
 
 def observations_figure(data: Dataset) -> go.Figure:
     """Curves where the features lie along an axis, and a heatmap where they do not."""
-    return _heatmap(data) if data.axis is None else _curves(data)
+    if data.axis is None:
+        return _heatmap(data)
+    return _curves(data) if data.truth is None else _signal_in_noise(data, data.truth)
 
 
 def variances_figure(problem: Problem, alpha: float) -> go.Figure:
@@ -72,10 +75,25 @@ def _cells(data: Dataset, rows: Indices, columns: Indices) -> Array:
     return np.asarray(part.toarray() if scipy.sparse.issparse(part) else part, dtype=np.float64)
 
 
+def _signal_in_noise(data: Dataset, truth: Array) -> go.Figure:
+    """Simulated curves are mostly noise, and more than one would be a solid band."""
+    x, x_title = marks.feature_axis(data)
+    scores = data.values @ truth
+    row = int(np.linalg.norm(scores, axis=1).argmax())
+    figure = new_figure(x_title, f"observation {row + 1}, the strongest", _HEIGHT)
+    for name, values, colour in (
+        ("as observed", data.values[row], FAINT),
+        ("its signal", truth @ scores[row], ACCENT),
+    ):
+        shown_x, shown_y = marks.thinned(x, values, 300)
+        stroke = {"color": colour, "width": 1.5 if colour == ACCENT else 1}
+        figure.add_scatter(x=shown_x, y=shown_y, name=name, mode="lines", line=stroke)
+    return figure
+
+
 def _curves(data: Dataset) -> go.Figure:
     x, x_title = marks.feature_axis(data)
-    # Simulated curves are mostly noise, and more than a few would be a solid band.
-    rows = _spread_over(data.n, 3 if data.simulation else _CURVES)
+    rows = _spread_over(data.n, _CURVES)
     figure = new_figure(
         x_title, f"{len(rows)} of {data.n:,} observations", _HEIGHT, showlegend=False
     )

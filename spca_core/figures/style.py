@@ -31,6 +31,7 @@ _AXIS = {
     "linecolor": FAINT,
     "zeroline": False,
     "automargin": True,
+    "minorloglabels": "complete",
     "title": {"standoff": 6, "font": {"size": 13}},
 }
 TEMPLATE: dict[str, Any] = {

@@ -25,6 +25,7 @@ class Pupil(AbstractContextManager):
             ping_interval=None,
         ).__enter__()
         self.session_id, self.widgets, self.elements, self.faults = None, {}, [], []
+        self.progress = None
         self.rerun()
 
     def __exit__(self, *error):
@@ -59,17 +60,30 @@ class Pupil(AbstractContextManager):
         metrics = (element.metric for element in self.elements if element.HasField("metric"))
         return next(metric.body for metric in metrics if label_part in metric.label)
 
+    def send_click(self, key):
+        self._send(WidgetState(id=self.widgets[key], trigger_value=True))
+
+    def listen_until(self, is_over):
+        """Follow a page that keeps rerunning itself."""
+        while not is_over() and not self._run_has_ended():
+            pass
+
     def rerun(self, *changed):
         """Seconds until the page is complete."""
+        began = time.perf_counter()
+        self._send(*changed)
+        self.listen_until(lambda: False)
+        return time.perf_counter() - began
+
+    def _send(self, *changed):
         state = {"query_string": self.query, "page_name": self.page}
         message = BackMsg(rerun_script=state | {"widget_states": {"widgets": changed}})
-        began = time.perf_counter()
         self.socket.send(message.SerializeToString())
-        while True:
-            message = self._receive()
-            finished = message.WhichOneof("type") == "script_finished"
-            if finished and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
-                return time.perf_counter() - began
+
+    def _run_has_ended(self):
+        message = self._receive()
+        finished = message.WhichOneof("type") == "script_finished"
+        return finished and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
 
     def _receive(self):
         message = ForwardMsg.FromString(self.socket.recv(timeout=_PATIENCE))
@@ -87,5 +101,7 @@ class Pupil(AbstractContextManager):
         body = getattr(element, kind)
         if kind == "exception" or (kind == "alert" and body.format == body.ERROR):
             self.faults.append(str(body))
+        if kind == "progress":
+            self.progress = body.text
         if identifier := getattr(body, "id", ""):
             self.widgets[identifier.split("-", 2)[-1]] = identifier

@@ -58,7 +58,7 @@ def test_a_file_that_failed_can_be_read_with_an_override(table):
     assert "smudge" in app.error[0].value
     codes = app.multiselect(key="read_missing_values")
     codes.options.append("smudge")
-    assert "1 cell" in size(run(codes.set_value(["smudge"])))
+    assert "missing cells: 1]" in size(run(codes.set_value(["smudge"])))
 
 
 def test_a_guess_can_be_overridden(table):

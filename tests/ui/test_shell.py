@@ -51,7 +51,7 @@ def test_the_four_controls_change_the_fit_and_the_url():
     for key, value in [("gamma", 3.0), ("threshold", "soft"), ("m", "1"), ("alpha", 9.0)]:
         seen.append(headline(run(app.get_by_key(key).set_value(value))))
         assert seen[-1] != seen[-2]
-    again = open_app(**{name: value for name, value in app.query_params.items()})
+    again = open_app(**app.query_params)
     assert headline(again) == seen[-1]
 
 

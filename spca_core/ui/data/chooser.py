@@ -13,7 +13,7 @@ from spca_core.ui.results.settings_loader import settings_loader
 
 
 def chooser() -> None:
-    own, ready_made = st.columns([1, 1], gap="medium")
+    own, ready_made = st.columns([5, 8], gap="medium")
     with own:
         take_upload(
             "Your own file",
@@ -22,10 +22,6 @@ def chooser() -> None:
             "Text, Excel, NumPy, MATLAB, Parquet, GCT or GEO, plain or zipped; it stays in this "
             "browser session's memory.",
         )
-        with st.container(horizontal=True):
-            _paste_box()
-            with st.popover("Load settings", type="tertiary", help="Open a saved settings file."):
-                settings_loader()
     with ready_made:
         st.markdown(":small[Or a real example, or a simulation]")
         with st.container(horizontal=True, gap="xsmall"):
@@ -34,6 +30,10 @@ def chooser() -> None:
             _source_button(
                 "Simulate", SIMULATION, "Opens the spiked model's controls in the sidebar."
             )
+        with st.container(horizontal=True):
+            _paste_box()
+            with st.popover("Load settings", type="tertiary", help="Open a saved settings file."):
+                settings_loader()
 
 
 def take_upload(label: str, key: str, take: Callable[[state.Upload], None], help_text: str) -> None:

@@ -14,9 +14,8 @@ def corner_table(corner: Corner) -> None:
         f"<tr>{''.join(map(_cell, cells, roles))}</tr>"
         for cells, roles in zip(corner.cells, corner.roles, strict=True)
     )
-    st.html(
-        f'<div class="corner"><p>The file’s top corner {key}</p><div><table>{rows}</table></div></div>'
-    )
+    heading = f"<p>The file’s top corner {key}</p>"
+    st.html(f'<div class="corner">{heading}<div><table>{rows}</table></div></div>')
 
 
 def _cell(text: str, role: Role) -> str:

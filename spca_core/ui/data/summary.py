@@ -32,7 +32,7 @@ def summary(data: Dataset) -> None:
     source = state.setup().source
     reading = current.reading() if source == FILE else None
     with st.container(horizontal=True, vertical_alignment="center"):
-        missing = f" :small[{data.n_missing:,} cell(s) missing]" if data.n_missing else ""
+        missing = f" :small[missing cells: {data.n_missing:,}]" if data.n_missing else ""
         size = f"{data.n:,} observations × {data.p:,} features{missing}"
         st.subheader(size, anchor=False, width="content")
         if reading and not state.session().attempt:
