@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 
 from spca_core.figures.style import ACCENT, BAD, GOOD, NEUTRAL, PALETTE, SEQUENTIAL, new_figure
 from spca_core.method.arrays import Array
-from spca_core.studies.grids import Grid
+from spca_core.studies.grids import Grid, suggested
 from spca_core.studies.sweep import Scores
 from spca_core.studies.tuning import Choice, Path
 
@@ -44,7 +44,7 @@ def path_figures(
             _add_current(figure, values, current)
         if choice:
             _ring(figure, choice.chosen, y[choice.chosen], "cross-validated")
-        figure.update_layout(showlegend=name == "held_out", margin={"t": 36})
+        figure.update_layout(showlegend=name == "held_out", margin={"t": 50})
     _add_yardsticks(figures["held_out"], scores, choice)
     return figures
 
@@ -100,8 +100,8 @@ def grid_figures(
     kept.update_traces(colorscale="Purples")
     for figure in quality, kept:
         if scores.finished:
-            row, column = divmod(scores.best, len(grid.gammas))
-            _outline(figure, column, row, "best", BAD, 0.47)
+            row, column = divmod(suggested(scores), len(grid.gammas))
+            _outline(figure, column, row, "suggested", BAD, 0.47)
         if current:
             place = _position(grid.gammas, current[0]), _position(grid.rows, current[1])
             _outline(figure, *place, "current", PALETTE[1], 0.38)

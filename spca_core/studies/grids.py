@@ -12,7 +12,7 @@ from spca_core.method.thresholding import RULES
 from spca_core.settings import Settings
 from spca_core.studies.heldout import last_step
 from spca_core.studies.sweep import Scores, Sweep, true_basis
-from spca_core.studies.tuning import gammas
+from spca_core.studies.tuning import choose, gammas
 
 ALPHAS = (1.0, 2.0, 3.0, 4.0, 6.0)
 
@@ -27,6 +27,14 @@ class Grid(NamedTuple):
     def by_row(self, scores: Scores) -> list[Scores]:
         width = len(self.gammas)
         return [scores.part(slice(i * width, (i + 1) * width)) for i in range(len(self.rows))]
+
+
+def suggested(scores: Scores) -> int:
+    """The setting of lowest loss or, without a truth, the cross-validated one.
+
+    The first setting of a grid is among its densest, and stands in for ordinary PCA.
+    """
+    return int(np.nanargmin(scores.loss)) if scores.by_loss else choose(scores).chosen
 
 
 def alpha_grid(problem: Problem, base: Settings) -> Grid:

@@ -83,10 +83,6 @@ class Scores(NamedTuple):
         """The loss when the truth is known, and otherwise the held-out variance."""
         return self.loss if self.by_loss else self.held_out
 
-    @property
-    def best(self) -> int:
-        return int(np.nanargmin(self.loss) if self.by_loss else np.nanargmax(self.held_out))
-
     def part(self, which: slice) -> "Scores":
         fitted = self.features[which], self.complete[which], self.loss[which]
         return Scores(*fitted, self.shares[:, which], self.finished)

@@ -17,6 +17,7 @@ DRAWS = 10
 CURVES = Settings(wavelet="sym8")
 CASES = [
     (Simulation(n=512, p=1024, spikes=(100,), signals=("peak",)), CURVES),
+    (Simulation(n=200, p=256, spikes=(40,), signals=("peak",)), CURVES),
     (Simulation(n=512, p=1024, spikes=(5,), signals=("poly",)), CURVES),
     (Simulation(n=256, p=512, spikes=(25,), signals=("step",)), CURVES),
     (Simulation(n=256, p=512, spikes=(25,), signals=("step",)), Settings()),

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from spca_core.figures.tuning import grid_figures
-from spca_core.studies.grids import Grid, alpha_grid
+from spca_core.studies.grids import Grid, alpha_grid, suggested
 from spca_core.studies.sweep import Scores
 from spca_core.ui.tune.subject import Subject, line, side_by_side
 
@@ -23,13 +23,13 @@ def heatmap_section(subject: Subject) -> None:
 def _draw(subject: Subject, grid: Grid, scores: Scores) -> None:
     with line():
         if scores.finished:
-            best = grid.sweep.variants[scores.best]
+            best = grid.sweep.variants[suggested(scores)]
             label = f"Use α = {best.alpha:g}, γ = {best.gamma:g}"
             subject.offer(label, "pair", {"alpha": best.alpha, "gamma": best.gamma})
             st.markdown(
                 "This pair has the lowest loss. Only a simulation, with its truth, can tell that."
                 if scores.by_loss
-                else "This pair keeps most held-out variance. Sparser ones may come close.",
+                else "This pair is the sparsest within one standard error of the best.",
                 width="stretch",
             )
     current = None if subject.gamma is None else (subject.gamma, subject.settings.alpha)

@@ -9,9 +9,8 @@ import streamlit as st
 from spca_core.figures.selection import first_component_figure
 from spca_core.figures.tuning import RULE_COLOURS, rule_figures
 from spca_core.studies.contenders import settings_for, with_m
-from spca_core.studies.grids import Grid, RuleFit, fit_each_rule, rule_grid
+from spca_core.studies.grids import Grid, RuleFit, fit_each_rule, rule_grid, suggested
 from spca_core.studies.sweep import Scores
-from spca_core.studies.tuning import choose
 from spca_core.ui import current, show
 from spca_core.ui.long_work import run_steps
 from spca_core.ui.sidebar import RULE_NAMES
@@ -57,7 +56,7 @@ def _draw_paths(subject: Subject, grid: Grid, scores: Scores) -> None:
     with line():
         st.markdown("Lowest loss:" if scores.by_loss else "Cross-validated:")
         for rule, row in zip(grid.rows, grid.by_row(scores), strict=True):
-            chosen = row.best if scores.by_loss else choose(row).chosen
+            chosen = suggested(row)
             gamma, quality = grid.gammas[chosen], row.quality[chosen]
             amount = f"{quality:.2g}" if scores.by_loss else f"{100 * quality:.3g}%"
             label = f"{RULE_NAMES[rule]} at γ = {gamma:g} ({amount})"
