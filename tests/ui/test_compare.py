@@ -81,7 +81,7 @@ def test_a_study_outlives_a_change_of_measure_or_of_the_sidebar_s_method():
     run(app.button("compare_sweep_run").click())
     trials = results(app, "compare_sweep")
     run(app.toggle("refine").set_value(True))
-    run(app.button_group("compare_sweep_measure_loss").set_value("size"))
+    run(app.button_group("compare_show_monte_carlo_loss").set_value("size"))
     assert results(app, "compare_sweep") is trials
     assert "number selected" in figures(app)[0]["layout"]["yaxis"]["title"]["text"]
 

@@ -1,9 +1,12 @@
 """What the sections of the Compare page share."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 import streamlit as st
 
 from spca_core.analysis.direct import PROVENANCE
+from spca_core.figures.compare_runs import MEASURES
 
 
 def csv_button(label: str, table: pd.DataFrame, name: str, hint: str) -> None:
@@ -18,6 +21,29 @@ def csv_button(label: str, table: pd.DataFrame, name: str, hint: str) -> None:
         icon=":material/download:",
         help=hint,
     )
+
+
+def runs_toolbar(
+    name: str, measures: Sequence[str], means: pd.DataFrame, runs: pd.DataFrame
+) -> str:
+    """The row under a chart of means: a choice of measure, which it returns, and the downloads."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        measure = measures[0]
+        if len(measures) > 1:
+            measure = st.segmented_control(
+                "Show",
+                measures,
+                default=measure,
+                required=True,
+                format_func=lambda option: MEASURES[option].capitalize(),
+                key=f"compare_show_{name}_{measure}",
+                persist_state="session",
+                label_visibility="collapsed",
+                help="Which mean to draw.",
+            )
+        csv_button("Means", means, name, "Means and standard errors for each method.")
+        csv_button("Every run", runs, f"{name}_runs", "One row for each method on each draw.")
+    return measure
 
 
 def provenance() -> None:

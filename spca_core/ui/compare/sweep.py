@@ -13,7 +13,7 @@ from spca_core.studies import montecarlo
 from spca_core.studies.contenders import CONTENDERS, settings_for
 from spca_core.studies.montecarlo import MOST_RUNS, SWEEPS, Study, Trial
 from spca_core.ui import show, state
-from spca_core.ui.compare.common import csv_button, provenance
+from spca_core.ui.compare.common import provenance, runs_toolbar
 from spca_core.ui.long_work import run_steps
 
 _USUAL_METHODS = [method for method in CONTENDERS if method != "dtspca_trimmed"]
@@ -130,25 +130,9 @@ def _draw(study: Study, draws: list[list[Trial]]) -> None:
     trials = list(chain.from_iterable(draws))
     summary = montecarlo.summarise(trials)
     measures = [name for name in MEASURES if name != "loss" or study.simulation.spikes]
+    named = {"value": study.sweep}
+    means, runs = summary.rename(columns=named), pd.DataFrame(trials).rename(columns=named)
     chart = st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        measure = st.segmented_control(
-            "Show",
-            measures,
-            default=measures[0],
-            required=True,
-            format_func=lambda name: MEASURES[name].capitalize(),
-            key=f"compare_sweep_measure_{measures[0]}",
-            persist_state="session",
-            label_visibility="collapsed",
-            help="Which mean to draw.",
-        )
-        named = {"value": study.sweep}
-        hint = "Means and standard errors for each method and value."
-        csv_button("Means", summary.rename(columns=named), "monte_carlo", hint)
-        hint = "One row for each method on each draw, with the seed that draws it again."
-        csv_button(
-            "Every run", pd.DataFrame(trials).rename(columns=named), "monte_carlo_runs", hint
-        )
+    measure = runs_toolbar("monte_carlo", measures, means, runs)
     with chart:
         show.chart(sweep_figure(study, summary, measure), "compare_sweep_chart")

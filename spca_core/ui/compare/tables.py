@@ -11,17 +11,17 @@ from spca_core.figures.compare_runs import agreement_figure
 from spca_core.studies import published
 from spca_core.studies.paper_tables import PAPER_RUNS, N, Outcome, P, models_of, one_run
 from spca_core.ui import show
-from spca_core.ui.compare.common import csv_button, provenance
+from spca_core.ui.compare.common import provenance, runs_toolbar
 from spca_core.ui.long_work import run_steps
 
 _TABLES = {1: "Table 1: one spike", 2: "Table 2: four spikes"}
 _USUAL_RUNS = 5
 _ROW_HEIGHT = 28
 _DIFFERENCES = (
-    "The paper only pictures its test vectors: our step is a stand-in that is sparser than the "
-    "paper's, and our sing differs a little, so expect gaps in their rows and in Table 2. The "
-    "paper's DTSPCA column is set beside trimmed DTSPCA. `spca reproduce` computes both tables "
-    f"at the paper's {PAPER_RUNS} runs on all cores, with the same draws for the same seed."
+    "The paper only pictures its test vectors, so ours are reconstructions: step is a stand-in and "
+    "sing differs, which shows in their rows and in Table 2. The paper's DTSPCA column is set "
+    "beside trimmed DTSPCA. The command “spca reproduce” computes both tables at the paper's "
+    f"{PAPER_RUNS} runs on all cores, with the same draws for the same seed."
 )
 
 
@@ -83,12 +83,8 @@ def _draw(table: int, draws: list[list[Outcome]]) -> None:
     outcomes = list(chain.from_iterable(draws))
     summary = published.summarise(outcomes)
     chart = st.container()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        measure = _measure() if table == 1 else "loss"
-        hint = "Means and standard errors beside the published figures."
-        csv_button("Means", summary, f"table{table}", hint)
-        hint = "One row for each method on each draw."
-        csv_button("Every run", pd.DataFrame(outcomes), f"table{table}_runs", hint)
+    measures = ["loss", "size"] if table == 1 else ["loss"]
+    measure = runs_toolbar(f"table{table}", measures, summary, pd.DataFrame(outcomes))
     with chart:
         show.chart(agreement_figure(summary, measure), "compare_agreement")
     st.caption(
@@ -101,20 +97,6 @@ def _draw(table: int, draws: list[list[Outcome]]) -> None:
             *(f"{claim}: {found}." for claim, found, _ in published.expectations(outcomes)),
             *published.refinement_gains(summary),
         ]
-    )
-
-
-def _measure() -> str:
-    return st.segmented_control(
-        "Show",
-        ["loss", "size"],
-        default="loss",
-        required=True,
-        format_func=str.capitalize,
-        key="compare_table_measure",
-        persist_state="session",
-        label_visibility="collapsed",
-        help="The loss, or the number of wavelet coefficients selected.",
     )
 
 
