@@ -8,6 +8,7 @@ import scipy.sparse
 
 from spca_core.analysis import whiteness
 from spca_core.analysis.result import Result
+from spca_core.analysis.selection import noun
 from spca_core.method.step import StopReason
 
 _READABLE = 20  # features a component, and the budget on offer
@@ -63,8 +64,7 @@ def _not_sparse(result: Result) -> Finding | None:
     unwieldy = largest > 100 and (largest > result.data.n or selected > 0.1 * usable)
     if not unwieldy and (selected <= 0.3 * usable or largest <= _READABLE):
         return None
-    things = "wavelet coefficients" if result.problem.wavelets else "features"
-    message = f"The result is not sparse: {selected:,} of {usable:,} {things} are selected."
+    message = f"The result is not sparse: {selected:,} of {usable:,} {noun(result)}s are selected."
     return Finding("not_sparse", message, (*_budget(result), *_wavelets(result)))
 
 

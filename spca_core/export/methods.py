@@ -2,10 +2,12 @@
 
 from spca_core.analysis import Result
 from spca_core.analysis.direct import PROVENANCE
+from spca_core.analysis.selection import noun
 from spca_core.data.simulation import Simulation
 from spca_core.export.record import PRODUCT, Record
 from spca_core.method.step import Stage, StopReason
 from spca_core.settings import METHODS
+from spca_core.studies.heldout import FOLDS
 
 VARIANCE_DEFINITION = (
     "Explained variance is adjusted for correlated scores (Zou, Hastie and Tibshirani 2006): a "
@@ -16,8 +18,6 @@ _NOISES = {
     "heavy": "heavy-tailed noise",
     "unequal": "Gaussian noise of unequal variances",
 }
-_RULES = {"scad": "SCAD"}
-_STARTS = {"pca": "ordinary PCA", "random": "a random subspace"}
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
     StopReason.PLANNED_STEPS: "was stopped, as the paper's theorem prescribes,",
@@ -32,6 +32,9 @@ def methods_paragraph(record: Record) -> str:
     sentences = [*_data(result), _dimension(result)]
     if result.history[0].m:
         sentences += _estimator(result)
+        searched = record.setup.settings.gamma == "auto" and result.settings.n_nonzero is None
+        if searched and result.settings.method == "itspca":
+            sentences.append(f"γ was chosen by {FOLDS}-fold cross-validation on held-out variance.")
     if result.m:
         sentences.append(_outcome(result))
     sentences.append(f"The analysis used {PRODUCT} with seed {result.settings.random_state}.")
@@ -99,31 +102,35 @@ def _estimator(result: Result) -> list[str]:
 
 def _itspca(result: Result) -> list[str]:
     settings, budget = result.settings, result.settings.n_nonzero
-    levels, start = f"at γ = {settings.gamma:.4g}", _STARTS.get(str(settings.start))
+    levels = f"at γ = {settings.gamma:.4g}"
     if budget is not None:
         sizes = ", ".join(map(str, budget)) if isinstance(budget, tuple) else budget
         levels = f"to keep {sizes} entries a component, in place of the paper's levels"
-        start = start or _STARTS["pca"]
-    elif (
-        start is None
-        and len(result.problem.dtspca(settings.alpha, m := result.history[0].m)[0]) < m
-    ):
-        start = (
-            f"a stand-in for diagonal thresholding, which kept too little at α = {settings.alpha:g}"
-        )
-    start = start or f"diagonal thresholding at α = {settings.alpha:g}"
-    rule = _RULES.get(str(settings.threshold), settings.threshold)
+    rule = "SCAD" if settings.threshold == "scad" else settings.threshold
     return [
         "The subspace was estimated by iterative thresholding sparse PCA (Ma 2013, Annals of "
-        f"Statistics 41, 772–801), with {rule} thresholding {levels}, starting from {start}.",
+        f"Statistics 41, 772–801), with {rule} thresholding {levels}, starting from "
+        f"{_start(result)}.",
         f"The run {_ENDINGS[result.stop_reason]} after {counted(result.n_iter, 'step')}.",
     ]
 
 
+def _start(result: Result) -> str:
+    settings, m = result.settings, result.history[0].m
+    if settings.start == "random":
+        return "a random subspace"
+    if settings.start == "pca" or settings.n_nonzero is not None:
+        return "ordinary PCA"
+    papers = f"diagonal thresholding at α = {settings.alpha:g}"
+    if len(result.problem.dtspca(settings.alpha, m).values) < m:
+        return f"a stand-in for {papers}, which kept too few features"
+    return papers
+
+
 def _outcome(result: Result) -> str:
-    things = "wavelet coefficient" if result.problem.wavelets else "feature"
+    selected = counted(len(result.support), noun(result))
     return (
-        f"With {counted(result.m, 'component')} on {counted(len(result.support), things)}, the fit "
+        f"With {counted(result.m, 'component')} on {selected}, the fit "
         f"explains {result.explained_variance_ratio.sum():.1%} of the prepared data's variance, "
         "adjusted for correlated scores (Zou, Hastie and Tibshirani 2006), against "
         f"{result.pca_variance_ratio.sum():.1%} for ordinary PCA."

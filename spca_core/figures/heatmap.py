@@ -58,6 +58,7 @@ def heatmap_figure(result: Result, label: str | None) -> go.Figure:
     )
     if label is not None:
         _add_strip(figure, members, 1 - _STRIP_HEIGHT / body)
+        figure.update_layout(legend_title_text=by)
     return figure
 
 

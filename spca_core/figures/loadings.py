@@ -52,7 +52,7 @@ def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
             "exponentformat": "power",
         }
     ends = [x[0], x[-1]] if len(x) > 1 else None
-    return figure.update_xaxes(anchor=f"y{suffix}", range=ends)
+    return figure.update_xaxes(anchor=f"y{suffix}", range=ends, exponentformat="none")
 
 
 def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Figure:
@@ -67,7 +67,7 @@ def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Fig
     figure = new_figure(
         f"loading in component {component + 1} ({extent})",
         noun(result),
-        height=max(220, 50 + 17.5 * len(features)),
+        height=max(220, 50 + 17 * len(features)),
         margin_t=14,
     )
     figure.add_bar(

@@ -36,7 +36,8 @@ def _as_curves(figure: go.Figure, result: Result, parts: Reconstruction) -> go.F
     for name, (y, line) in curves.items():
         xs, ys = thinned(x[kept], y[kept], bins=600)
         figure.add_scatter(x=xs, y=ys, mode="lines", name=name, line=line)
-    return figure.update_xaxes(title_text=title, range=[x[0], x[-1]] if len(x) > 1 else None)
+    ends = [x[0], x[-1]] if len(x) > 1 else None
+    return figure.update_xaxes(title_text=title, range=ends, exponentformat="none")
 
 
 def _by_name(figure: go.Figure, result: Result, parts: Reconstruction) -> go.Figure:

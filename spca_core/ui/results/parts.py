@@ -20,7 +20,7 @@ _NO_LABEL = -1
 
 def row() -> Any:
     """A line of controls, which wraps on a narrow screen."""
-    return st.container(horizontal=True, vertical_alignment="bottom", gap="small")
+    return st.container(horizontal=True, gap="small")
 
 
 def menu_key(name: str, choices: Hashable) -> dict[str, Any]:

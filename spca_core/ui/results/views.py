@@ -33,6 +33,8 @@ def scores(result: Result) -> None:
                 for j, axis in enumerate("xyz" if in_space else "xy")
             ]
     caption = "Each point is an observation; hover for its name."
+    if result.m == 1:
+        caption += " Raise m in the sidebar to see two scores against each other."
     if result.data.n > MOST_POINTS:
         caption += f" About {MOST_POINTS:,} of {result.data.n:,} are drawn, with the extremes."
     parts.chart(result, "scores", scores_figure(result, components, label), caption)
@@ -98,7 +100,7 @@ def _bar_count(selected: int) -> int:
 
 def features(result: Result) -> None:
     table = state.remember("results_selected", current.fit_key(), lambda: selected_table(result))
-    with parts.row():
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         query = st.text_input(
             "Search",
             placeholder="a name or a word",

@@ -1,0 +1,186 @@
+import inspect
+import io
+import json
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import spca_core as sp
+from spca_core.cli import main
+from spca_core.export.bundle import bundle
+from spca_core.export.settings_file import from_json, to_json
+from spca_core.export.setup import FILE, Setup
+from spca_core.export.summary import flag
+from spca_core.readers import ReadOptions
+from spca_core.readers.examples import EXAMPLES, FOLDER
+from spca_core.settings import Settings
+from tests.export import cases
+
+LEUKEMIA = FOLDER / "leukemia.csv.gz"
+
+
+@pytest.fixture
+def fit(capsys):
+    def run(*words, status=0):
+        assert main(["fit", *map(str, words)]) == status
+        out, err = capsys.readouterr()
+        return " ".join((err if status else out).split())
+
+    return run
+
+
+@pytest.fixture
+def table(tmp_path, two_spikes):
+    frame = pd.DataFrame(two_spikes.values[:60], index=[f"s{i}" for i in range(60)])
+    frame.add_prefix("g").rename_axis("id").to_csv(tmp_path / "table.csv")
+    return tmp_path / "table.csv"
+
+
+@pytest.fixture
+def without_figures(monkeypatch):
+    monkeypatch.setattr("spca_core.export.bundle.gallery", lambda result: {})
+
+
+def saved(folder, setup):
+    (folder / "saved.json").write_bytes(to_json(setup))
+    return folder / "saved.json"
+
+
+def test_the_summary_tells_the_whole_story(fit):
+    text = fit(LEUKEMIA, "--log", "--m", 3, "--n-nonzero", 20)
+    share = cases.example("leukemia").result.explained_variance_ratio[0]
+    for part in (
+        "38 observations × 5,000 features",
+        '"diagnosis"',
+        "Preparation: log2(x)",
+        f"1: 20 features, {share:.1%} of the variance (PCA",
+        "M27891_at",
+        "Converged",
+        "Zou",
+    ):
+        assert part in text
+
+
+def test_the_flags_that_the_model_check_prints_cure_it(fit):
+    check = fit(LEUKEMIA).partition("Model check")[2]
+    budget, log = re.findall(r": (--[\w-]+(?: \d+)?)", check)[:2]
+    assert fit(LEUKEMIA, *budget.split(), log).endswith("Model check Nothing to report.")
+
+
+def test_every_keyword_of_fit_and_read_has_a_flag(capsys):
+    with pytest.raises(SystemExit):
+        main(["fit", "--help"])
+    flags = set(re.findall(r"--[\w-]+", capsys.readouterr().out))
+    keywords = {*inspect.signature(sp.fit).parameters, *inspect.signature(sp.read).parameters}
+    assert set(map(flag, keywords - {"data", "source", "limits", "n_samples"})) <= flags
+
+
+@pytest.mark.usefixtures("without_figures")
+def test_flags_reach_the_fit_and_the_reader_and_the_script_repeats_it(fit, table, tmp_path):
+    sheet, out = tmp_path / "sheet.csv", tmp_path / "new" / "out"
+    sheet.write_text("id,group\n" + "".join(f"s{i},{'ab'[i % 2]}\n" for i in range(60)))
+    settings = ["--n-nonzero", "6,4", "--no-center", "--threshold", "soft", "--alpha", "2.5"]
+    reading = ["--ignore-columns", "g0", "g1", "--missing-values", "-99", "--no-features-in-rows"]
+    fit(table, *settings, *reading, "--sample-sheet", sheet, "--out", out)
+
+    setup = from_json((out / "settings.json").read_bytes())
+    assert setup.settings == Settings(n_nonzero=(6, 4), center=False, threshold="soft", alpha=2.5)
+    assert setup.read_options == ReadOptions(
+        ignore_columns=("g0", "g1"), missing_values=("-99",), features_in_rows=False
+    )
+    scores = cases.frame((out / "scores.csv").read_bytes())
+    expected = sp.fit(sp.read(table).values[:, 2:], **vars(setup.settings))
+    assert scores.iloc[:, 1:3].to_numpy() == pytest.approx(expected.scores)
+    assert scores["group"].tolist() == ["a", "b"] * 30
+
+    printed = subprocess.check_output([sys.executable, out / "reproduce.py"], text=True)
+    shares = json.loads(printed.rpartition(": ")[2])
+    assert shares == pytest.approx(expected.explained_variance_ratio, abs=1e-6)
+
+
+def test_out_writes_the_same_files_as_the_app(fit, tmp_path):
+    out = tmp_path / "out"
+    (out / "figures").mkdir(parents=True)
+    (out / "figures" / "loadings_9.svg").touch()
+    text = fit("--settings", saved(tmp_path, cases.CURVES), "--out", out)
+    files = bundle(cases.simulated())
+    written = {path.relative_to(out).as_posix() for path in out.rglob("*.*")}
+    assert written == {*files, "figures/loadings_9.svg"}
+    assert "not from this fit: loadings_9.svg" in text
+    for name in files:
+        if not name.startswith("figures/") or name.startswith("figures/scores."):
+            assert (out / name).read_bytes() == files[name](), name
+    data = sp.read(out / "simulated_data.csv")
+    assert np.array_equal(data.values, cases.simulated().result.data.values)
+
+
+def test_flags_override_a_settings_file(fit, table, tmp_path):
+    path = saved(tmp_path, Setup(source="leukemia", settings=EXAMPLES["leukemia"].settings))
+    assert "Golub" in fit("--settings", path)
+    assert "Settings: --m 1 --n-nonzero 20 --log " in fit("--settings", path, "--m", 1)
+    overridden = fit(table, "--settings", path, "--no-log", "--gamma", 2)
+    assert "table.csv: 60 observations" in overridden
+    assert "Settings: --m 3 --gamma 2.0 Components" in overridden
+
+    path = saved(tmp_path, Setup(source=FILE, read_options=ReadOptions(ignore_columns=("g0",))))
+    assert "× 299 features" in fit(table, "--settings", path)
+    assert "× 300 features" in fit(table, "--settings", path, "--ignore-columns")
+    assert "Name a FILE" in fit("--settings", path, status=2)
+
+
+@pytest.mark.usefixtures("without_figures")
+def test_an_input_is_never_overwritten(fit, table, tmp_path):
+    data = table.rename(tmp_path / "scores.csv")
+    content = data.read_bytes()
+    assert "overwrite an input" in fit(data, "--out", tmp_path, status=2)
+    assert (data.read_bytes(), list(tmp_path.iterdir())) == (content, [data])
+
+    out = tmp_path / "out"
+    fit(data, "--out", out)
+    again = [data, "--settings", out / "settings.json", "--out", out]
+    assert "Wrote" in fit(*again)
+    assert "overwrite an input" in fit(*again, "--m", 1, status=2)
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--m", "0"], "m (unless"),
+        (["--gamma", "nan"], "gamma"),
+        (["--threshold", "gentle"], "hard, soft"),
+        (["--skip-rows", "-1"], "skip_rows"),
+        (["--log"], "no logarithm"),
+        (["--max-cells", "100"], "--max-cells"),
+        (["--m", "51"], "--max-m"),
+        (["--max-file-mb", "0"], "--max-file-mb"),
+        (["--settings", "absent.json"], "Cannot open"),
+        (["--sample-sheet", "absent.csv"], "Cannot open"),
+    ],
+)
+def test_bad_input_gets_a_sentence_and_status_2(fit, table, words, cause):
+    assert cause in fit(table, *words, status=2)
+
+
+def test_an_out_that_is_a_file_gets_a_sentence(fit, table):
+    assert "Cannot write" in fit(table, "--out", table, status=2)
+
+
+def test_a_limit_can_be_raised(fit, table):
+    assert "51: 300 features" in fit(table, "--m", 51, "--max-m", 51, "--method", "pca")
+
+
+def test_a_console_without_greek_gets_the_summary(table, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    assert main(["fit", str(table)]) == 0
+    assert b"60 observations ? 300" in sys.stdout.buffer.getvalue()
+
+
+def test_a_summary_loads_no_drawing_library(table):
+    code = f"import sys, spca_core.cli as c; c.main(['fit', {str(table)!r}]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code]).decode().split()
+    assert "spca_core.export.summary" in loaded
+    assert not {"plotly", "matplotlib", "streamlit"} & set(loaded)

@@ -1,0 +1,98 @@
+import io
+import json
+import zipfile
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+import spca_core as sp
+from spca_core.export.bundle import bundle, zipped
+from spca_core.export.methods import methods_paragraph
+from spca_core.export.record import Record
+from spca_core.export.report import report
+from spca_core.export.setup import Setup
+from spca_core.export.summary import printable, summary
+from spca_core.readers.examples import EXAMPLES
+from spca_core.settings import Settings
+from tests.export import cases
+
+
+class Page(HTMLParser):
+    def __init__(self, content):
+        super().__init__()
+        self.tags, self.text, self.figures, self.scripts = [], "", [], []
+        self.feed(content.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        if self.cdata_elem is None:
+            self.text += data
+        elif self.tags[-1] == ("script", {"type": "application/json"}):
+            self.figures.append(json.loads(data))
+        else:
+            self.scripts.append(data)
+
+
+def test_the_report_holds_everything_and_refers_to_nothing():
+    record = cases.example("leukemia")
+    page = Page(report(record))
+    links = [value for _, tag in page.tags for key, value in tag.items() if key in ("src", "href")]
+    assert links == ["data:,"]
+    assert sum("plotly.js v" in script[:200] for script in page.scripts) == 1
+    assert sum("captions" in figure for figure in page.figures) == 1
+    expected = (methods_paragraph(record), EXAMPLES["leukemia"].credit, "Cystatin C", "Zou")
+    for words in (*expected, *record.result.notes, f"Preparation: {record.result.preparation}"):
+        assert words in page.text
+
+
+def test_names_add_no_markup_to_the_report():
+    page, ordinary = Page(report(cases.awkward())), Page(report(cases.example("leukemia")))
+    assert {tag for tag, _ in page.tags} <= {tag for tag, _ in ordinary.tags}
+    for name in cases.AWKWARD:
+        assert printable(name) in page.text
+    assert "<a " not in json.dumps(page.figures)
+
+
+def test_the_summary_holds_nothing_that_a_terminal_obeys():
+    text = summary(cases.awkward())
+    assert "%{x} & co [31m" in text
+    assert text.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize(
+    ("options", "said", "unsaid"),
+    [
+        ({}, "m = 2 was chosen by the rule of Ma (2013)", "cross-validation"),
+        ({"m": 1, "threshold": "scad", "gamma": 2}, "SCAD thresholding at γ = 2,", "chosen by"),
+        ({"m": 2, "n_nonzero": [9, 4]}, "keep 9, 4 entries", "γ ="),
+        ({"m": 2, "scale": True}, "a stand-in for diagonal thresholding", "wavelet"),
+        ({"m": 2, "gamma": "auto"}, "γ was chosen by", "auto"),
+        ({"m": 2, "max_iter": 1}, "without converging", "converged"),
+        ({"m": 2, "method": "augspca"}, "reconstruction", "iterative"),
+        ({"m": 2, "refine": True}, "empirical Bayes", "budget"),
+        ({"m": 2, "gamma": 99}, "lost at least one component", "explains"),
+    ],
+)
+def test_the_methods_paragraph_says_what_was_run(two_spikes, options, said, unsaid):
+    record = Record(sp.fit(two_spikes, **options), Setup(settings=Settings(**options)))
+    assert said in methods_paragraph(record)
+    assert unsaid not in methods_paragraph(record)
+
+
+@pytest.mark.parametrize(
+    ("shape", "options"),
+    [((2, 1), {"m": 1}), ((50, 40), {}), ((50, 40), {"m": 2, "gamma": 99})],
+    ids=["tiny", "no spike", "wiped out"],
+)
+def test_next_to_nothing_can_still_be_taken_away(shape, options):
+    result = sp.fit(np.random.default_rng(0).standard_normal(shape), **options)
+    files = bundle(replace(cases.awkward(), result=result))
+    files = {name: build for name, build in files.items() if not name.endswith(".png")}
+    archive = zipfile.ZipFile(io.BytesIO(zipped(files)))
+    assert archive.namelist() == list(files)
+    assert cases.frame(archive.read("scores.csv")).shape == (shape[0], 1 + result.m)
+    assert ("figures/scores.svg" in files) == bool(result.m)

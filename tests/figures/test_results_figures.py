@@ -1,0 +1,108 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import spca_core as sp
+from spca_core.analysis.selection import by_component
+from spca_core.export.gallery import gallery
+from spca_core.figures.colouring import best_label
+from spca_core.figures.heatmap import heatmap_figure
+from spca_core.figures.loadings import bars_figure, curves_figure
+from spca_core.figures.scores import MOST_POINTS, scores_figure
+from spca_core.figures.scree import scree_figure
+from spca_core.figures.style import PALETTE
+from tests.export import cases
+
+
+def labelled(data, **labels):
+    return sp.fit(replace(data, labels=pd.DataFrame(labels)), m=2)
+
+
+def test_twenty_genes_a_component_separate_the_three_diagnoses():
+    result = cases.example("leukemia").result
+    assert np.count_nonzero(result.loadings, axis=0).tolist() == [20, 20, 20]
+    assert best_label(result) == "diagnosis"
+    diagnoses, scores = result.data.labels["diagnosis"].to_numpy(), result.scores
+    right = 0
+    for row in range(38):  # each patient goes to the nearest centre of the other 37
+        centres = pd.DataFrame(np.delete(scores, row, 0)).groupby(np.delete(diagnoses, row)).mean()
+        right += ((centres - scores[row]) ** 2).sum(axis=1).idxmin() == diagnoses[row]
+    assert right >= 36
+
+
+def test_the_default_colouring_is_the_label_that_the_scores_tell_most_about(two_spikes):
+    score, rng = sp.fit(two_spikes, m=2).scores[:, 0], np.random.default_rng(0)
+    useless = {"constant": "a", "name": two_spikes.sample_names, "empty": np.nan}
+    noise = {"batch": rng.integers(90, size=200).astype(str), "age": rng.uniform(size=200)}
+    assert best_label(labelled(two_spikes, **useless)) is None
+    assert best_label(labelled(two_spikes, **useless, **noise, side=score > 0)) == "side"
+    assert best_label(labelled(two_spikes, **noise, dose=np.exp(score))) == "dose"
+
+
+def test_hundreds_of_groups_share_a_few_colours_and_every_point_is_drawn(two_spikes):
+    column = ["trio"] * 3 + [None] + [f"group {k}" for k in range(196)]
+    traces = scores_figure(labelled(two_spikes, group=column), [0, 1], "group").data
+    sizes = {trace.name: len(trace.x) for trace in traces}
+    assert len(traces) == len(PALETTE) + 2
+    assert (sizes["trio"], sizes["missing"], sizes["189 other groups"]) == (3, 1, 189)
+    assert sum(sizes.values()) == 200
+
+
+def test_a_quantity_gets_a_scale_and_a_code_gets_colours(two_spikes):
+    result = labelled(two_spikes, dose=[np.nan, *range(199)], grade=[1.0, 2.0] * 100)
+    scaled, missing = scores_figure(result, [0, 1], "dose").data
+    assert list(scaled.marker.color) == list(range(199))
+    assert missing.text == ("observation 1<br>dose: missing",)
+    assert [trace.name for trace in scores_figure(result, [0], "grade").data] == ["1", "2"]
+
+
+def test_a_sample_of_very_many_points_keeps_small_groups_and_extremes():
+    data = sp.simulate(30_000, 4, spikes=[9, 5], signals=["sparse"], k=2)
+    result = labelled(data, group=["many"] * 29_997 + ["trio"] * 3)
+    many, trio = scores_figure(result, [0, 1], "group").data
+    assert len(trio.x) == 3
+    assert len(many.x) < 1.2 * MOST_POINTS
+    assert many.x.max() == result.scores[:, 0].max()
+
+
+def test_bars_are_ranked_and_described():
+    result = cases.example("leukemia").result
+    figure = bars_figure(result, 0)
+    assert np.abs(figure.data[0].x).tolist() == sorted(np.abs(result.loadings[:, 0]))[:-21:-1]
+    assert figure.layout.yaxis.ticktext[0].startswith("CST3 Cystatin C")
+    assert figure.layout.yaxis.ticktext[0].endswith("M27891_at")
+
+
+def test_curves_lie_along_the_files_axis():
+    result = cases.example("ecg").result
+    _mean, first = curves_figure(result, [0]).data
+    assert np.array_equal(first.x, result.data.axis)
+    assert first.y == pytest.approx(result.basis[:, 0])
+
+
+def test_the_heatmap_is_the_data_by_group_and_gives_each_component_its_turn():
+    result = cases.example("leukemia").result
+    heat, *strip = heatmap_figure(result, "diagnosis").data
+    assert [band.x[1] - band.x[0] for band in strip] == [19, 8, 11]
+    gene = np.log2(result.data.values[:, result.data.feature_names.index("M27891_at")])
+    rows = [result.data.sample_names.index(text.split("<br>")[0]) for text in heat.text[0]]
+    assert heat.z[0] == pytest.approx(((gene - gene.mean()) / gene.std())[rows], abs=1e-6)
+    assert np.abs(result.loadings[by_component(result, 3)]).argmax(axis=1).tolist() == [0, 1, 2]
+
+
+def test_the_scree_shows_both_suggestions_and_their_cuts():
+    problem = cases.example("leukemia").result.problem
+    paper, paper_cut, second, second_cut = scree_figure(problem, 3.0).data
+    assert paper.name.endswith("0 spikes, m = 0")
+    assert max(paper.y) < paper_cut.y[0]
+    above = np.sum(second.y > second_cut.y[0])
+    assert above == problem.second_opinion() > 0
+    assert f"{above} above the noise" in second.name
+
+
+def test_no_figure_holds_a_users_markup():
+    for name, build in gallery(cases.awkward().result).items():
+        spec = str(build().to_dict())
+        assert not any(markup in spec for markup in ("<a ", "<b id", "<!--", "%{x} &", "$")), name
