@@ -72,10 +72,6 @@ class Fold:
 
     problem: Problem
     unseen: Unseen
-    limits: Limits
-
-    def held_out(self, settings: Settings) -> float:
-        return self.unseen.share(last_step(self.problem, settings, self.limits).basis)
 
 
 class Folds:
@@ -114,7 +110,12 @@ class Folds:
             return np.zeros(self._count)
         settings = with_fixed_m(self._problem, settings, self._limits)
         small = self._problem.data.values.size * self._count <= _REMEMBERED_CELLS
-        return np.array([fold.held_out(settings) for fold in (self._all if small else self)])
+        return np.array(
+            [
+                fold.unseen.share(last_step(fold.problem, settings, self._limits).basis)
+                for fold in (self._all if small else self)
+            ]
+        )
 
     @cached_property
     def _all(self) -> list[Fold]:
@@ -124,7 +125,7 @@ class Folds:
         unseen = self._fold_of == number
         trained = pose_rows(self._problem, self._settings, np.flatnonzero(~unseen))
         rows = _cleaned_rows(self._problem, np.flatnonzero(unseen))
-        return Fold(trained, Unseen(trained.preparation, rows), self._limits)
+        return Fold(trained, Unseen(trained.preparation, rows))
 
 
 def require_observations(problem: Problem, fewest: int, purpose: str) -> None:

@@ -1,18 +1,19 @@
 """Many settings on one Problem: each fitted to all the data, then to each fold."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from spca_core.analysis import Problem
+from spca_core.analysis import Problem, steps
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array
+from spca_core.method.step import Step
 from spca_core.method.subspace import loss
 from spca_core.settings import Settings
-from spca_core.studies.heldout import FOLDS, Folds, last_step
+from spca_core.studies.heldout import FOLDS, Folds
 
 
 class Fitted(NamedTuple):
@@ -39,13 +40,23 @@ class Sweep:
         return len(self.variants) * (1 + FOLDS * self.cross_validated)
 
     def run(self, problem: Problem, limits: Limits = DEFAULT_LIMITS) -> Iterator[Trial]:
-        """Going fold by fold poses each one once, and needs only one in memory."""
+        return (trial for trial in self.run_pausing(problem, limits) if trial is not None)
+
+    def run_pausing(
+        self, problem: Problem, limits: Limits = DEFAULT_LIMITS
+    ) -> Iterator[Trial | None]:
+        """The trials, with a None after each iteration so that a slow fit can be interrupted.
+
+        Going fold by fold poses each one once, and needs only one in memory.
+        """
         variants = [_shortcut(variant, problem) for variant in self.variants]
         for variant in variants:
-            yield _fit(problem, variant, limits)
-        if self.cross_validated:
-            for fold in Folds(problem, variants[0], limits=limits):
-                yield from map(fold.held_out, variants)
+            last = yield from _fit(problem, variant, limits)
+            yield _measure(problem, last, int(variant.m))
+        for fold in Folds(problem, variants[0], limits=limits) if self.cross_validated else ():
+            for variant in variants:
+                last = yield from _fit(fold.problem, variant, limits)
+                yield fold.unseen.share(last.basis)
 
     def scores(self, trials: Sequence[Trial]) -> "Scores":
         """What the trials so far say. A fold counts once every setting has been tried on it."""
@@ -94,8 +105,14 @@ def true_basis(problem: Problem, m: int) -> Array | None:
     return None if truth is None or m > truth.shape[1] else truth[:, :m]
 
 
-def _fit(problem: Problem, settings: Settings, limits: Limits) -> Fitted:
-    step, m = last_step(problem, settings, limits), int(settings.m)
+def _fit(problem: Problem, settings: Settings, limits: Limits) -> Generator[None, None, Step]:
+    run = steps(problem, settings, limits, notes=[])
+    while (step := next(run)).stop_reason is None:
+        yield None
+    return step
+
+
+def _measure(problem: Problem, step: Step, m: int) -> Fitted:
     truth = true_basis(problem, m)
     distance = np.nan if truth is None else loss(step.working_basis, truth)
     return Fitted(len(step.support), step.m == m, distance)

@@ -28,11 +28,11 @@ class Work(Generic[T]):
     results: list[T] = field(default_factory=list)
     done: bool = False
     refusal: str = ""  # the message of the InputError that ended it
-    steps: Iterator[T] | None = None
+    steps: Iterator[T | None] | None = None
     # An interrupted script finishes its step in its own thread while the next one starts.
     lock: Lock = field(default_factory=Lock)
 
-    def advance(self, start: Callable[[], Iterator[T]]) -> None:
+    def advance(self, start: Callable[[], Iterator[T | None]]) -> None:
         """Take one step, unless another run is in the middle of one."""
         if not self.lock.acquire(timeout=_TICK):
             return
@@ -42,14 +42,15 @@ class Work(Generic[T]):
         finally:
             self.lock.release()
 
-    def _step(self, start: Callable[[], Iterator[T]]) -> None:
+    def _step(self, start: Callable[[], Iterator[T | None]]) -> None:
         # An exception finishes a generator, so it is put back only after a step that succeeds.
         steps, self.steps = self.steps, None
         if steps is None:
             self.results = []
         try:
             steps = start() if steps is None else steps
-            self.results.append(next(steps))
+            if (result := next(steps)) is not None:
+                self.results.append(result)
             self.steps = steps
         except StopIteration:
             self.done, self.running = True, False
@@ -63,7 +64,7 @@ class Work(Generic[T]):
 def run_steps(
     slot: str,
     key: Hashable,
-    start: Callable[[], Iterator[T]],
+    start: Callable[[], Iterator[T | None]],
     total: int,
     draw: Callable[[list[T]], None],
     *,
@@ -83,6 +84,7 @@ def run_steps(
         Everything that the results depend on. A new key discards them.
     start : callable
         Gives the steps. They outlive the run, so they should not touch Streamlit or the session.
+        A long step may yield None along the way, as a chance to stop or redraw.
     total : int
         How many steps to expect, for the progress bar.
     draw : callable
@@ -152,7 +154,10 @@ def _progress(bar: Any, work: Work[T], total: int) -> None:
 
 
 def _work_for(
-    seconds: float, work: Work[T], start: Callable[[], Iterator[T]], report: Callable[[], None]
+    seconds: float,
+    work: Work[T],
+    start: Callable[[], Iterator[T | None]],
+    report: Callable[[], None],
 ) -> None:
     began = reported = time.monotonic()
     while work.running and not work.done and time.monotonic() < began + seconds:

@@ -77,6 +77,13 @@ def test_a_fold_counts_only_when_it_is_whole(problem):
     assert (len(later.shares), later.finished, sweep.scores(trials).finished) == (1, False, True)
 
 
+def test_a_sweep_can_be_interrupted_at_every_iteration(problem):
+    *pauses, fitted = Sweep((SETTINGS,), cross_validated=False).run_pausing(problem)
+    result = solve(problem, SETTINGS)
+    assert pauses == [None] * result.n_iter
+    assert fitted.features == len(result.support)
+
+
 def test_grids_line_up_and_cross_validate_only_without_a_truth(problem):
     grid = alpha_grid(problem, SETTINGS)
     cell = solve(problem, replace(SETTINGS, alpha=grid.rows[1], gamma=grid.gammas[2]))

@@ -125,3 +125,7 @@ def test_a_refusal_at_the_start_ends_the_work():
 
     work = Work(running=True)
     assert (finish(work, refuse), work.refusal) == ([], "No.")
+
+
+def test_a_pause_is_not_a_result():
+    assert finish(Work(running=True), lambda: iter([None, 0, None, 1])) == [0, 1]

@@ -47,7 +47,7 @@ def test_the_page_and_auto_agree_and_applying_refits_nothing(monkeypatch):
     setup = setup_of(app)
     auto = sp.fit(setup.simulation.draw(), 1, wavelet=setup.settings.wavelet, gamma="auto")
     assert len(charts(app)) == 3
-    monkeypatch.delattr(Sweep, "run")
+    monkeypatch.delattr(Sweep, "run_pausing")
     run(app.button("tune_use_path").click())
     assert setup_of(app).settings == auto.settings
     assert app.button("tune_use_path").disabled

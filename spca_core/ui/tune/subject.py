@@ -52,7 +52,7 @@ class Subject:
         run_steps(
             slot,
             (current.data_key(), sweep),
-            lambda: sweep.run(problem),
+            lambda: sweep.run_pausing(problem),
             sweep.fits,
             lambda trials: draw(sweep.scores(trials)),
             label=f"{label} ({sweep.fits} fits)",
