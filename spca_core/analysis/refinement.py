@@ -56,7 +56,7 @@ def refined_step(problem: Problem, last: Step, notes: list[str]) -> Step | None:
 def shrinkage_curve(problem: Problem, step: Step, component: int = 0) -> ShrinkageCurve:
     """How the first pass of refinement treats one component of the sparse `step`."""
     covariance = problem.covariance
-    observed = observe(covariance, unmix(step.working_basis))[:, component]
+    observed = observe(covariance, unmix(covariance, step.working_basis))[:, component]
     curve = learn_pooled(observed[covariance.features])(_GRID)
     return ShrinkageCurve(observed, _denoiser(problem, step)(observed), _GRID.copy(), curve)
 

@@ -90,8 +90,10 @@ class DataCovariance(Covariance):
 
     def back_project(self, scores: Array) -> Array:
         """X' @ scores."""
-        product = (self._cast(scores).T @ self.values).T - np.outer(self.mean, scores.sum(axis=0))
-        return np.asarray(self.weights[:, None] * product)
+        # At unit size, the scores cannot make a product with float32 data overflow.
+        size = np.abs(scores).max(initial=0.0) or 1.0
+        raw = size * (self._cast(scores / size).T @ self.values).T.astype(np.float64, copy=False)
+        return np.asarray(self.weights[:, None] * (raw - np.outer(self.mean, scores.sum(axis=0))))
 
     def times(self, thin: Array) -> Array:
         return self.back_project(self.scores(thin) / self.n)

@@ -11,6 +11,7 @@ from spca_core.method.subspace import independent_columns, loss, nonzero_rows, o
 # Takes a column that carries standard normal noise, and estimates the column without it.
 Denoiser = Callable[[Array], Array]
 
+_COMPARABLE = 4.0  # the largest ratio between spikes that are unmixed together
 _UNMIXING_ROUNDS = 5
 _FAR = 0.1  # a pass that moves the subspace this far improves the scores enough for another
 
@@ -20,7 +21,7 @@ def refine(covariance: Covariance, start: Array, denoise: Denoiser) -> Array | N
 
     None when no column stands out from the noise.
     """
-    basis = _one_pass(covariance, start, denoise)
+    basis = _one_pass(covariance, unmix(covariance, start), denoise)
     if basis is None:
         return None
     if loss(start, basis) > _FAR and (again := _one_pass(covariance, basis, denoise)) is not None:
@@ -28,32 +29,38 @@ def refine(covariance: Covariance, start: Array, denoise: Denoiser) -> Array | N
     return basis @ _nearest_rotation(basis.T @ start)
 
 
-def unmix(basis: Array) -> Array:
-    """`basis`, rotated towards columns that each have few large entries (quartimax).
+def unmix(covariance: Covariance, basis: Array) -> Array:
+    """`basis`, with columns of comparable spikes rotated so that each is as sparse as it can be.
 
     Close spikes come out of the iteration blended, and a blend is less sparse than its parts.
+    A much weaker column is left out of the rotation, since it would pass its noise on.
     """
-    rows, rotation = basis[nonzero_rows(basis)], np.eye(basis.shape[1])
-    for _ in range(_UNMIXING_ROUNDS if basis.shape[1] > 1 else 0):
-        rotated = rows @ rotation
-        rotation = _nearest_rotation(rows.T @ (rotated * rotated * rotated))
-    return basis @ rotation
+    if basis.shape[1] == 1:
+        return basis
+    spikes = np.maximum(np.diag(covariance.projected(basis)) - 1, 0.0)
+    unmixed, waiting = basis.copy(), np.arange(len(spikes))
+    while waiting.size:
+        close = spikes[waiting] >= spikes[waiting].max() / _COMPARABLE
+        unmixed[:, waiting[close]] = _quartimax(basis[:, waiting[close]])
+        waiting = waiting[~close]
+    return unmixed
 
 
 def observe(covariance: Covariance, basis: Array) -> Array:
     """Y: each column is about a vector of the true subspace plus standard normal noise.
 
     This is the regression of every feature on the scores, in standard errors. For uncorrelated
-    scores, column j is √(n / q'Sq) (Sq − q). Subtracting q removes each feature's own noise.
+    scores, column j is about √(n / q'Sq) (Sq − q). Subtracting q removes each feature's own noise.
     """
     product = covariance.times(basis)
     variances, axes = np.linalg.eigh(basis.T @ product)
     precision = (axes / np.maximum(variances, 1.0)) @ axes.T
-    return np.asarray((product - basis) @ precision * np.sqrt(covariance.n / np.diag(precision)))
+    # The median variance of centred data falls short of σ² by about 2/n, so allow for that.
+    n = covariance.n / (1 + 2 / covariance.n)
+    return np.asarray((product - basis) @ precision * np.sqrt(n / np.diag(precision)))
 
 
-def _one_pass(covariance: Covariance, start: Array, denoise: Denoiser) -> Array | None:
-    basis = unmix(start)
+def _one_pass(covariance: Covariance, basis: Array, denoise: Denoiser) -> Array | None:
     shrunk = np.column_stack([denoise(column) for column in observe(covariance, basis).T])
     # Less than one unit of noise along the old column is no direction, so that column stays.
     stands_out = (shrunk * basis).sum(axis=0) > 1
@@ -61,6 +68,15 @@ def _one_pass(covariance: Covariance, start: Array, denoise: Denoiser) -> Array 
     if not stands_out.any() or len(independent_columns(columns)) < basis.shape[1]:
         return None
     return orthonormalise(columns)
+
+
+def _quartimax(basis: Array) -> Array:
+    """Rotate towards a larger sum of fourth powers."""
+    rows, rotation = basis[nonzero_rows(basis)], np.eye(basis.shape[1])
+    for _ in range(_UNMIXING_ROUNDS):
+        rotated = rows @ rotation
+        rotation = _nearest_rotation(rows.T @ (rotated * rotated * rotated))
+    return basis @ rotation
 
 
 def _nearest_rotation(matrix: Array) -> Array:

@@ -8,6 +8,7 @@ alone. Sizes are counted on a grid, so learning costs the same for any number of
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from spca_core.method.arrays import Array, Indices
 
@@ -15,8 +16,8 @@ _STEP = 0.25
 _SIZES = np.arange(0, 16 + _STEP, _STEP)  # anything larger is beyond doubt, and is left as it is
 _CENTRES = np.array([0, *(2 * 1.5 ** np.arange(6))])
 _WIDTH = 0.25  # of a hump, as a share of its centre
-_FAINT = (_CENTRES > 0) & (_CENTRES < 4)  # humps that overlap the noise
-_EVIDENCE = 3.0  # the gain in log-likelihood that earns them a place
+_FAINT = (_CENTRES > 0) & (_CENTRES < 5)  # humps that overlap the noise
+_EVIDENCE = 6.0  # the gain in log-likelihood that earns them half their weight
 _SURELY_NOISE = 0.01  # a value that would keep less than this share becomes exactly zero
 
 # EM starts from the belief that nearly everything is noise, and keeps it as one more observation.
@@ -71,7 +72,8 @@ def learn_pooled(values: Array) -> Shrinkage:
     counts = _count(values, 0, 1)
     priors = _fit(counts, np.stack([_SCEPTICAL * ~_FAINT, _SCEPTICAL]), _POOLED_ROUNDS)
     without, with_faint = np.log(priors @ _DENSITIES) @ counts[0]
-    return _shrinkage(priors[[int(with_faint > without + _EVIDENCE)]], counts)
+    trust = expit(with_faint - without - _EVIDENCE)
+    return _shrinkage(np.array([[1 - trust, trust]]) @ priors, counts)
 
 
 def _position(values: Array) -> Array:
