@@ -16,15 +16,15 @@ from spca_core.lessons import (
 )
 
 _IN_ORDER = (
-    pca_fails,
-    basis,
-    one_iteration,
-    bias_variance,
-    close_spikes,
-    convergence_rate,
-    when_it_breaks,
-    shrinkage,
+    pca_fails.LESSON,
+    basis.LESSON,
+    one_iteration.LESSON,
+    bias_variance.LESSON,
+    close_spikes.LESSON,
+    convergence_rate.LESSON,
+    when_it_breaks.LESSON,
+    shrinkage.LESSON,
 )
-LESSONS = {module.LESSON.slug: module.LESSON for module in _IN_ORDER}
+LESSONS = {lesson.slug: lesson for lesson in _IN_ORDER}
 
 __all__ = ["LESSONS"]

@@ -143,11 +143,12 @@ LESSON = Lesson(
     title="Bias against variance",
     claim="The threshold γ trades variance for bias",
     text=(
-        "Every feature that is kept brings its noise (*variance*), and every one dropped takes "
-        "its share of the signal away (*bias*). The start looks only at variances, where an entry "
-        "counts as its square, so it finds the big entries alone. In *SQ* an entry counts in "
-        "full, and iterating reaches the medium ones. Entries below τ are lost in the noise, "
-        "and a large enough γ never lets one in: the paper's *correct exclusion*."
+        "The *loss*, 1 − overlap, has two parts. Every feature that is kept brings its noise "
+        "(*variance*), and every one dropped takes its share of the signal away (*bias*). The "
+        "start looks only at variances, where an entry counts as its square, so it finds the big "
+        "entries alone. In *SQ* an entry counts in full, and iterating reaches the medium ones. "
+        "Entries below τ are lost in the noise, and a large enough γ never lets one in: the "
+        "paper's *correct exclusion*."
     ),
     small_print=(
         f"One draw with n = {N}, p = {P:,}, λ² = {SPIKE:g} and weak-ℓr entries. The loss is the "

@@ -93,7 +93,7 @@ def view(r: float, n: int) -> View:
         Formula(
             r"\text{loss} \le C_1 M_n \tau^2 + C_2\, \varepsilon^2, \ \ M_n = (s/\tau)^r",
             f"$M_n$ = **{rate.size:.1f}**, τ = **{rate.tau:.3f}**, ε = **{rate.epsilon:.3f}**: "
-            f"rate **{rate.value:.2g}**, loss **{runs.losses[row].mean():.2g}**.",
+            f"rate **{rate.value:#.2g}**, loss **{runs.losses[row].mean():#.2g}**.",
         ),
         Formula(
             r"K_s = \frac{1.1\,\ell_1}{\ell_1 - \ell_2}"

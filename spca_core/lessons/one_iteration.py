@@ -15,7 +15,7 @@ from spca_core.method.subspace import signs_towards
 from spca_core.method.thresholding import RULES, threshold_columns
 from spca_core.settings import Settings
 
-N, P = 100, 6
+N, P, ALPHA = 100, 6, 6
 GAMMAS = (0.25, 0.5, 1, 1.5, 2, 2.5, 3)
 _RULE_NAMES = {"hard": "Hard", "soft": "Soft", "scad": "SCAD", "garrote": "Garrote"}
 _REACH = 4.4  # in levels; the rules differ little beyond it
@@ -43,7 +43,7 @@ def model(seed: int = 0) -> Simulation:
 
 def settings(rule: str, gamma: float) -> Settings:
     # Most of these few features carry signal, so their median is no estimate of the noise.
-    return Settings(m=2, alpha=6, gamma=gamma, threshold=rule, noise_variance=1)
+    return Settings(m=2, alpha=ALPHA, gamma=gamma, threshold=rule, noise_variance=1)
 
 
 def measure(rule: str, gamma: float, seed: int = 0) -> Numbers:
@@ -146,19 +146,21 @@ LESSON = Lesson(
     title="One iteration by hand",
     claim="Each iteration multiplies, thresholds, orthonormalises",
     text=(
-        "The start *Q* uses only the features of highest variance. Multiplying by the covariance "
-        "*S* passes weight to every feature that is correlated with them, and a little to all the "
-        "others by chance. The rule η sets entries at or below a level to zero. QR then makes the "
-        "columns orthonormal, so that they cannot all drift to the strongest direction. Without "
-        "η, repeating these steps gives ordinary PCA."
+        "The start *Q* is PCA on the features whose variance passes a cut, set by α. Multiplying "
+        "by the covariance *S* passes weight to every feature that is correlated with them, and a "
+        "little to all the others by chance. The rule η sets entries at or below a level to zero. "
+        "QR then makes the columns orthonormal, so that they cannot all drift to the strongest "
+        "direction. Without η, repeating these steps gives ordinary PCA."
     ),
     small_print=(
         f"*S* comes from {N} observations of {P} features, with two spikes and a known noise "
-        "variance of 1. The hard rule leaves the survivors alone, and the soft rule pulls each "
-        "towards zero by the level. SCAD and the garrote lie between them. The dots are the "
-        "entries of *T* near their level. The paper's theorems cover any rule that is zero up to "
-        "the level and moves nothing by more than the level. QR can mix the first column into the "
-        "second, but a row of zeros stays zero. The link runs this case to the end."
+        f"variance of 1. The cut is high (α = {ALPHA}), to leave the iteration something to find. "
+        "QR can mix the first column into the second, but a row of zeros stays zero. The link "
+        "runs this case to the end.\n\n"
+        "The hard rule leaves the survivors alone, and the soft rule pulls each towards zero by "
+        "the level. SCAD and the garrote lie between them. The dots are the entries of *T* that "
+        "are near their level. The paper's theorems cover any rule that is zero up to the level "
+        "and moves nothing by more than the level."
     ),
     controls=(
         Control(

@@ -78,8 +78,8 @@ def view(signal: str, spike: float) -> View:
         ),
         Formula(
             r"\text{loss} = \sin^2 \angle(\hat q, q)",
-            f"**{numbers.refined.loss:.2g}** refined, **{numbers.hard.loss:.2g}** hard and "
-            f"**{numbers.soft.loss:.2g}** soft. Refined is "
+            f"**{numbers.refined.loss:#.2g}** refined, **{numbers.hard.loss:#.2g}** hard and "
+            f"**{numbers.soft.loss:#.2g}** soft. Refined is "
             f"**{numbers.refined.loss / numbers.hard.loss:.0%}** of hard.",
         ),
     )
@@ -128,10 +128,12 @@ LESSON = Lesson(
     small_print=(
         f"One draw with n = {N} and p = {P:,}, in the Symmlet 8 basis; both rules use γ = 1.5. "
         "Refinement is this app's addition, built from known ideas (empirical Bayes shrinkage and "
-        "cycle spinning), and the paper's theorems do not cover it. The curve uses one prior for "
-        "all coefficients. Refinement itself also uses where each one lies and averages over "
-        "shifts of the signal, so the dots scatter around the curve, and part of the gain comes "
-        "from that. The refined vector is not exactly sparse."
+        "cycle spinning), and the paper's theorems do not cover it. The refined vector is not "
+        "exactly sparse.\n\n"
+        "The curve uses one prior for all coefficients. When little signal lies near the level, "
+        "as with *sing*, it can be close to zero there too. Refinement itself also uses where each "
+        "coefficient lies, and averages over shifts and wavelet families. So the dots scatter "
+        "around the curve, and part of the gain comes from that."
     ),
     controls=(
         Control(

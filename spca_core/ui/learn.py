@@ -128,6 +128,6 @@ def _link(view: View) -> None:
 
 
 def _formula(formula: Formula) -> None:
-    symbols, reading = st.columns(2, vertical_alignment="center")
+    symbols, reading = st.columns(2, gap="xxsmall", vertical_alignment="center")
     symbols.latex(formula.latex)
     reading.markdown(formula.reading)

@@ -12,7 +12,7 @@ def test_every_lesson_fits_a_projector(visit):
         expect(page.get_by_role("heading", name=lesson.claim)).to_be_visible()
         settle(page)
         assert f"lesson={slug}" in page.url
-        expect(page.locator(".st-key-learn_formulas .katex")).to_have_count(2)
+        expect(page.locator(".st-key-learn_formulas .katex-display")).to_have_count(2)
         assert page.locator(".katex-error").count() == 0
         for part in ("claim", "figure", "controls", "formulas"):
             box = page.locator(f".st-key-learn_{part}").bounding_box()

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from spca_core.data.signals import PAPER_SIGNALS
+from spca_core.data.wavelets import WaveletBasis
 from spca_core.lessons import (
     basis,
     bias_variance,
@@ -169,5 +170,14 @@ def test_learnt_shrinkage_beats_both_rules(signal, seed):
         assert numbers.refined.loss < min(numbers.hard.loss, numbers.soft.loss)
         _, _, grid, curve = numbers.shrinkage
         noise_like, at_level, large = np.interp([1, numbers.level, 6], grid, curve)
-        assert abs(noise_like) < 0.3 < at_level  # where both rules still give zero
+        assert abs(noise_like) < 0.3
+        assert at_level > 0.3 or signal == "sing"  # the small print's exception
         assert large > 5
+
+
+def test_the_rules_are_drawn_at_the_level_that_the_fit_used(seed):
+    numbers = shrinkage.measure("poly", 25, seed)
+    kept = np.abs(WaveletBasis.on_all("sym8", shrinkage.P).analyse(numbers.hard.vector[:, None]))
+    kept, sizes = kept[:, 0] > 1e-9, np.abs(numbers.shrinkage.observed)
+    assert sizes[~kept].max() <= 1.01 * numbers.level
+    assert sizes[kept].min() > 0.9 * numbers.level
