@@ -6,7 +6,13 @@ import pandas as pd
 
 from spca_core.analysis.direct import PROVENANCE
 from spca_core.studies.paper_tables import Outcome
-from spca_core.studies.published import expectations, refinement_gains, side_by_side, summarise
+from spca_core.studies.published import (
+    expectations,
+    legend,
+    refinement_gains,
+    side_by_side,
+    summarise,
+)
 
 _TITLES = {
     (1, "loss"): "Table 1: loss",
@@ -17,10 +23,7 @@ _TITLES = {
 
 def paper_report(outcomes: Sequence[Outcome], seed: int) -> str:
     summary = summarise(outcomes)
-    parts = [
-        f"Mean ± standard error over {summary['runs'].max()} run(s) from seed {seed}, with the "
-        "published figure in brackets."
-    ]
+    parts = [f"Seed {seed}. {legend(summary)}"]
     for (table, measure), title in _TITLES.items():
         if table in summary["table"].to_numpy():
             parts += [f"### {title}", markdown_table(side_by_side(summary, table, measure))]

@@ -61,6 +61,13 @@ def side_by_side(summary: pd.DataFrame, table: int, measure: str) -> pd.DataFram
     return _laid_out(rows.assign(cell=cells), table)
 
 
+def legend(summary: pd.DataFrame) -> str:
+    """How to read a cell of `side_by_side`."""
+    runs = summary["runs"].max()
+    ours = f"Our mean ± standard error over {runs} runs" if runs > 1 else "Our figure from one run"
+    return f"{ours}, with the published figure in brackets."
+
+
 def as_printed(table: int) -> pd.DataFrame:
     """The published losses alone."""
     figures = published()

@@ -17,7 +17,7 @@ def test_a_stopped_study_keeps_what_it_has(visit):
     expect(page.get_by_text("800 data sets")).to_be_visible()
     page.get_by_role("button", name="Run study").click()
     expect(page.locator(".js-plotly-plot:visible")).to_be_visible()
-    page.locator(".st-key-compare_sweep_stop button").first.click()
+    page.locator(".st-key-compare_sweep_stop button:visible").first.click()
     expect(page.get_by_text("Stopped after")).to_be_visible()
 
     go_to(page, "Data")

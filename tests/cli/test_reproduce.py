@@ -40,7 +40,7 @@ def test_it_prints_markdown_tables_and_the_choice_of_m(capsys):
     for lines in tables:
         assert set(lines[1]) == set("|- ")
         assert len({line.count("|") for line in lines}) == 1
-    for expected in ("seed 4", "Refined ITSPCA", "(0.0071)", "1 of 1 data sets", "reconstruction"):
+    for expected in ("Seed 4", "Refined ITSPCA", "(0.0071)", "1 of 1 data sets", "reconstruction"):
         assert expected in report
     assert "nan" not in report
 

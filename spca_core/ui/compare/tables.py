@@ -87,10 +87,7 @@ def _draw(table: int, draws: list[list[Outcome]]) -> None:
     measure = runs_toolbar(f"table{table}", measures, summary, pd.DataFrame(outcomes))
     with chart:
         show.chart(agreement_figure(summary, measure), "compare_agreement")
-    st.caption(
-        f"Our mean ± standard error over {summary['runs'].max()} run(s), and the published figure "
-        "in brackets."
-    )
+    st.caption(published.legend(summary))
     _show_table(published.side_by_side(summary, table, measure))
     show.notes(
         [
