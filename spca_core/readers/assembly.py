@@ -30,7 +30,7 @@ _DENSE_ONLY = (
 
 
 def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
-    values = read_values(layout, job, is_matrix=table.is_matrix)
+    """Build the data set. This spends the grid, so it comes last."""
     grid = layout.grid
     corner = "" if layout.name_column is None else layout.header[layout.name_column]
     row_names = None if layout.name_column is None else grid.column(layout.name_column, layout.rows)
@@ -45,6 +45,7 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     down = down.with_labels(_part(table.row_labels, layout.rows))
     across = across.with_labels(_part(table.column_labels, layout.columns))
     samples, features = (across, down) if layout.features_in_rows else (down, across)
+    values = read_values(layout, job, is_matrix=table.is_matrix)
     return _dataset(values, samples, features, name, job)
 
 

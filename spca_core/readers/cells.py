@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from spca_core.readers.grid import Floats, Indices, Mask
@@ -14,6 +13,7 @@ Bytes = NDArray[np.uint8]
 Offsets = NDArray[np.int32]
 
 _WIDEST_PADDING = 64
+_FEW = 50
 
 
 @dataclass(frozen=True)
@@ -92,19 +92,26 @@ class Cells:
 
     def texts(self) -> list[str]:
         """The cells as names: without single quotes or padding, and with ordinary spaces."""
-        cells = Cells(self.letters, self.spans.copy())
-        cells.unwrap("'")
-        strings = pc.utf8_trim_whitespace(cells.strings())
-        if not pc.all(pc.string_is_ascii(strings)).as_py():
-            strings = pc.replace_substring(strings, "\u00a0", " ")
-        return list(strings.to_numpy(zero_copy_only=False).tolist())
+        if len(self) < _FEW:
+            joined = b"\0".join([self.letters[a:b].tobytes() for a, b in self.spans.tolist()])
+        else:
+            # Gather each cell with the byte after it, which becomes the separator.
+            sizes = self.lengths + 1
+            stops = np.cumsum(sizes, dtype=np.int32)
+            places = np.repeat(self.spans[:, 0] - stops + sizes, sizes) + np.arange(stops[-1])
+            gathered = self.letters.take(places, mode="clip")
+            gathered[stops - 1] = 0
+            joined = gathered[:-1].tobytes()
+        texts = joined.decode().split("\0")[: len(self)]
+        is_tidy = joined.isascii() and b"'" not in joined
+        if is_tidy and b" " in joined:
+            is_tidy = b" \0" not in joined + b"\0" and b"\0 " not in b"\0" + joined
+        return texts if is_tidy else [_tidy(text) for text in texts]
 
     def floats(self, wanted: Mask) -> Floats:
-        """The wanted cells as numbers, and NaN for the rest. Raises ArrowInvalid if one is none."""
+        """The wanted cells as numbers, the rest undefined. Raises ArrowInvalid for a non-number."""
         parsed = self._interleaved(wanted).cast(pa.float64())
-        return np.where(
-            wanted, np.frombuffer(parsed.buffers()[1], np.float64)[: len(parsed) : 2], np.nan
-        )
+        return np.frombuffer(parsed.buffers()[1], np.float64)[: len(parsed) : 2]
 
     def _interleaved(self, wanted: Mask) -> Any:
         """An Arrow array in which every other string is a null that covers what lies between."""
@@ -113,3 +120,8 @@ class Cells:
         bitmap = np.packbits(wanted.astype("<u2").view(np.uint8), bitorder="little")
         buffers = [pa.py_buffer(array) for array in (bitmap, self.spans, self.letters)]
         return pa.Array.from_buffers(pa.string(), 2 * len(self) - 1, buffers)
+
+
+def _tidy(text: str) -> str:
+    text = text.replace("\u00a0", " ").strip()
+    return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] == "'" else text

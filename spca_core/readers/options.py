@@ -116,7 +116,8 @@ def _of_kind(name: str, value: object, kind: type) -> object:
 
 
 def _is_number(item: Any) -> bool:
-    return isinstance(item, Real) and not isinstance(item, bool) and -1e300 < item < 1e300
+    is_huge = isinstance(item, int) and item.bit_length() > 200
+    return isinstance(item, Real) and not isinstance(item, bool) and not is_huge
 
 
 def _delimiter(spelling: str) -> str:

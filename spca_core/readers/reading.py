@@ -163,8 +163,8 @@ def _read(
     if isinstance(table.cells, Grid):
         layout = find_layout(table, job)
         job.check_table_was_found()
-        dataset = assembly.dense_dataset(table, layout, name, job)
         corner, columns = corner_of(layout), tuple(layout.spellings.values())
+        dataset = assembly.dense_dataset(table, layout, name, job)
     else:
         job.check_table_was_found()
         dataset = assembly.sparse_dataset(table, name, job)

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,7 @@ MISSING_WORDS = frozenset(
 )
 _SPACES = " \u00a0\u202f\u2009"
 _PADDING = f"{_SPACES}\t\"'\u200b"
+_LONGEST_NUMBER = 400
 _MONEY = "$€£¥"
 _SWAP_MARKS = str.maketrans(",.", ".,")
 _SWAP_BYTES = np.frombuffer(bytes.maketrans(b",.", b".,"), np.uint8)
@@ -51,6 +54,8 @@ _WITH_COMMA = _number_pattern(",", ".")
 def is_figure(cell: str) -> bool:
     """Whether a cell is a number in either convention, or says that one is missing."""
     cell = cell.strip(_PADDING)
+    if len(cell) > _LONGEST_NUMBER:
+        return False
     is_number = _WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell)
     return bool(is_number) or cell.lower() in MISSING_WORDS
 
@@ -73,7 +78,8 @@ class Spelling:
         """
         if self.decimal == ",":
             cells = Cells(_SWAP_BYTES.take(cells.letters), cells.spans)
-        first, last, is_filled = cells.first, cells.last, cells.lengths > 0
+        first, last = cells.first, cells.last
+        is_filled = cells.spans[:, 1] > cells.spans[:, 0]
         is_plain = is_filled & (first >= ord("+")) & (first <= ord("9"))
         is_plain &= (last >= ord("0")) & (last <= ord("9"))
         if doubtful is not None:
@@ -83,10 +89,20 @@ class Spelling:
         except pa.ArrowInvalid:
             is_plain = _matches(cells.strings(), _PLAIN)
             numbers = cells.floats(is_plain)
-        kinds = EMPTY + is_plain.view(np.uint8) * (NUMBER - EMPTY)
-        if len(rest := np.flatnonzero(is_filled & ~is_plain)):
+        kinds = np.full(len(cells), NUMBER)
+        rest = np.flatnonzero(~is_plain)
+        numbers[rest], kinds[rest] = np.nan, np.where(is_filled[rest], TEXT, EMPTY)
+        rest = rest[is_filled[rest] & ~self._begins_a_word.take(first[rest])]
+        if len(rest):
             numbers[rest], kinds[rest] = self._parse_rest(cells.take(rest))
         return numbers, kinds
+
+    @cached_property
+    def _begins_a_word(self) -> Mask:
+        """For each byte, whether it is a letter that begins neither "inf" nor a missing value."""
+        taken = {"i", *(word[0].lower() for word in self.missing_words)}
+        letters = (chr(byte).lower() for byte in range(256))
+        return np.array([char in ascii_lowercase and char not in taken for char in letters])
 
     def _parse_rest(self, cells: Cells) -> tuple[Floats, Kinds]:
         strings = pc.utf8_trim(cells.strings(), _PADDING)
@@ -94,13 +110,8 @@ class Spelling:
         kinds[np.asarray(pc.binary_length(strings)) == 0] = EMPTY
         words = pc.ascii_lower(pa.array(self.missing_words, pa.string()))
         kinds[np.asarray(pc.is_in(pc.ascii_lower(strings), words))] = MISSING
-        initial = (
-            cells.first | 0x20
-        )  # Lower case. Of all letters, only the i of inf starts a number.
-        is_word = (initial >= ord("a")) & (initial <= ord("z")) & (initial != ord("i"))
-        left = np.flatnonzero((kinds == TEXT) & ~is_word)
-        if len(left):
-            left = left[_matches(strings.take(left), f"{_PLAIN}|{_DRESSED}")]
+        left = np.flatnonzero(kinds == TEXT)
+        left = left[_matches(strings.take(left), f"{_PLAIN}|{_DRESSED}")]
         if len(left):
             numbers[left] = self._parse_dressed(strings.take(left))
             kinds[left[~np.isnan(numbers[left])]] = NUMBER
@@ -122,7 +133,7 @@ class Spelling:
         if (is_percent & is_number).any():
             self.met.add("%")
         numbers = pc.if_else(is_number, strings, "nan").cast(pa.float64())
-        return np.asarray(numbers) / np.where(is_percent, 100.0, 1.0)
+        return np.asarray(np.asarray(numbers) / np.where(is_percent, 100.0, 1.0))
 
     def report(self, job: Job) -> None:
         """Record the notations that parsing has met."""

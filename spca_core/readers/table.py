@@ -12,6 +12,7 @@ from spca_core.readers.options import ReadOptions
 from spca_core.readers.wording import listed, quoted
 
 _NESTED = " / "
+_CELLS_PER_NAME = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,9 +89,19 @@ class Job:
         """Names, labels and titles get some room beside a matrix that is right at the limit."""
         return self.limits.cells + max(self.limits.cells // 10, 10_000)
 
-    def check_grid(self, cells: int) -> None:
-        if cells > self.most_grid_cells:
-            self.limits.check_cells(cells)
+    def check_grid(self, height: int, width: int) -> None:
+        if height * width > self.most_grid_cells:
+            self.limits.check_cells(height * width)
+        self.check_side(max(height, width))
+
+    def check_side(self, length: int) -> None:
+        """Every row and column gets a name, which takes the memory of many cells."""
+        most = max(self.limits.cells // _CELLS_PER_NAME, 100_000)
+        if length > most:
+            raise InputError(
+                f"The table has {length:,} rows or columns, and the limit is {most:,}. Save a part "
+                "of it, or raise the limit on cells, of which this is a twentieth."
+            )
 
     def check_unpacked(self, size: int) -> None:
         if size > self.limits.unpacked_bytes:

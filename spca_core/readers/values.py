@@ -3,24 +3,41 @@
 import numpy as np
 
 from spca_core.errors import InputError
-from spca_core.readers.grid import EMPTY, TEXT, Floats, Kinds, block
+from spca_core.readers.grid import EMPTY, TEXT, Floats, Indices, Kinds, block
 from spca_core.readers.layout.draft import Layout
 from spca_core.readers.missing import mark_missing
 from spca_core.readers.spelling import is_figure
 from spca_core.readers.table import Job
 from spca_core.readers.wording import counted, quoted
 
+_CELLS_MOVED = 2**14
+
 
 def read_values(layout: Layout, job: Job, *, is_matrix: bool) -> Floats:
-    """The matrix with observations in rows."""
+    """The matrix with observations in rows. The grid's numbers are spent afterwards."""
     job.limits.check_cells(len(layout.rows) * len(layout.columns))
     if not is_matrix:
         kinds = block(layout.grid.kinds, layout.rows, layout.columns)
         _check_row_lengths(layout, kinds, job)
         _check_for_words(layout, kinds)
-    values = block(layout.grid.numbers, layout.rows, layout.columns)
-    values = np.ascontiguousarray(values.T if layout.features_in_rows else values)
-    return mark_missing(values, job, "" if is_matrix else _preamble(layout))
+    preamble = "" if is_matrix else _preamble(layout)
+    numbers, rows, columns = layout.grid.numbers, layout.rows, layout.columns
+    if layout.features_in_rows:
+        values = np.ascontiguousarray(block(numbers, rows, columns).T)
+    elif 0.5 * numbers.size < len(rows) * len(columns) < numbers.size and numbers.flags.writeable:
+        values = _close_up(numbers, rows, columns)
+    else:
+        values = np.ascontiguousarray(block(numbers, rows, columns))
+    return mark_missing(values, job, preamble)
+
+
+def _close_up(numbers: Floats, rows: Indices, columns: Indices) -> Floats:
+    """Move the block to the front of the array's own memory, which saves a second large array."""
+    values = numbers.ravel()[: len(rows) * len(columns)].reshape(len(rows), len(columns))
+    step = max(1, _CELLS_MOVED // len(columns))
+    for start in range(0, len(rows), step):
+        values[start : start + step] = block(numbers, rows[start : start + step], columns)
+    return values
 
 
 def _check_row_lengths(layout: Layout, kinds: Kinds, job: Job) -> None:

@@ -39,11 +39,10 @@ names_features = _is(
 )
 # Amounts of these are measured too, and compounds are as often observations as features.
 names_substance = _is(r"protein|lipid|peak|compound")
-names_identifier = _is(
+_names_identifier = _is(
     rf"(.* )?(id|ids|identifier|uid|uuid)|(sample|patient|subject|gene|row|user|[fi])id|idx|"
     rf"index|name|no|nr|permno|row ?names?|s ?l? no|({_OBSERVATION}|row|serial){_KEY}"
 )
-names_nothing = _is(r"|unnamed \d+( level \d+)?|index level \d+")
 names_calendar = _is(
     r"(.* )?(date|datum|datetime|timestamp)|dates|year|yr|month|day|week|quarter|yyyymm(dd)?"
 )
@@ -63,6 +62,8 @@ names_annotation = _is(
     r"(row |average )?(rt|retention time)( min)?|(mz|rt) ?(med|min|max)|mol weight.*"
 )
 names_position = _is(r"chr|chrom|chromosome|strand")
+names_limit = _is(r"(gene |chrom |tx )?(start|end|stop)s?")
+names_tally = _is(r"n (unmapped|multimapping|no feature|ambiguous)")
 names_remark = _is(r"notes?|comments?|remarks?|description|annotation")
 names_summary = _is(
     r"(grand |column |row )?(totals?|sum|mean|average|avg|median)|std?( ?dev)?|sd|"
@@ -98,10 +99,19 @@ looks_like_feature = _has(
     r"[ _.-]?\d+$"
 )
 looks_like_sample = _has(
-    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa)\b|"
+    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa|mzx?ml|fastq|wiff)\b|"
     rf"^({_OBSERVATION}|samp|donor)[ _.-]?([a-z]?\d|[a-z]$)|(\b|_)rep(licate)?[ _.-]?\d|"
     r"^(ctrl|control|(un)?treated|treat|trt|wt|ko|tumou?r|normal|mock)[ _.-]?\d"
 )
+
+
+def names_nothing(name: str) -> bool:
+    """No name, or the one that pandas gives a column without."""
+    return not name or name.startswith(("Unnamed: ", "__index_level_"))
+
+
+def names_identifier(name: str) -> bool:
+    return name != "NO" and _names_identifier(name)  # That one is nitric oxide.
 
 
 def names_key(name: str) -> bool:

@@ -48,6 +48,11 @@ PIECES = [
         b"%",
     ),
 ]
+CELLS = [
+    *("", "", "NA", "-", "inf", "1e308", "-1e308", "-999", "007", "5%", "1,5", "# note", "---"),
+    *("id", "gene", "Date", "class", "y", "nm", "Wavelength", "Total", "Length", "Start", "a b"),
+    *("s1", "s2", "GSM1", "ENSG00000001", "2020-01-01", "900 nm", "x1", "<5", "__rest", "end:"),
+]
 OPTIONS = {
     "delimiter": [",", " ", "two spaces", "1"],
     "decimal": [","],
@@ -124,16 +129,37 @@ def damage(content, rng):
     return bytes(content)
 
 
+def jumble(rng):
+    """A small table of cells that each invite some guess."""
+    height, width = rng.integers(1, 14, 2)
+    cells = rng.integers(0, 4, (height, width)).astype(object)
+    if rng.random() < 0.5:
+        cells = cells + rng.random(cells.shape).round(1)
+    for _ in range(rng.integers(6)):
+        lines = cells if rng.random() < 0.5 else cells.T
+        line = lines[rng.choice([0, 0, 1, -1]) % len(lines)]
+        kind = rng.integers(4)
+        if kind == 0:
+            line[:] = np.arange(len(line)) * rng.choice([1, 2.5]) + rng.choice([0, 400, 1990])
+        else:
+            line[:] = rng.choice(rng.choice(CELLS, [1, 3, 20][kind - 1]), len(line))
+    cells[rng.random(cells.shape) < rng.choice([0, 0, 0.1])] = rng.choice(CELLS)
+    rows = cells.tolist()
+    for _ in range(rng.integers(3)):
+        rows.insert(rng.integers(len(rows) + 1), rng.choice(CELLS, rng.integers(3)).tolist())
+    return as_text(rows, rng.choice(list(",;\t "))).encode()
+
+
 def try_damaged(files, seed):
-    """Read one damaged file, and tell whether it gave a data set."""
+    """Read one of the files damaged, or a jumble if there are none. True if that gave data."""
     rng = np.random.default_rng(seed)
-    content = damage(files[rng.integers(len(files))], rng)
+    content = damage(files[rng.integers(len(files))], rng) if files else jumble(rng)
     options = {
         name: values[rng.integers(len(values))]
         for name, values in OPTIONS.items()
-        if rng.random() < 0.06
+        if rng.random() < 0.04
     }
-    sheet = (damage(files[0], rng), "sheet") if rng.random() < 0.1 else None
+    sheet = (damage(quick_files()[0], rng), "sheet") if rng.random() < 0.05 else None
     try:
         reading = inspect(content, "damaged", ReadOptions(**options), sample_sheet=sheet)
     except InputError:
@@ -150,7 +176,7 @@ def main(rounds, first=0):
     warnings.simplefilter("error", RuntimeWarning)
     outcomes = {"read": 0, "refused": 0, "faults": 0}
     for seed in range(first, first + rounds):
-        files = quick_files() if seed % 100 else native_files()
+        files = native_files() if seed % 100 == 0 else quick_files() if seed % 2 else []
         try:
             outcomes["read" if try_damaged(files, seed) else "refused"] += 1
         except Exception:

@@ -1,9 +1,11 @@
 """Files that cannot be used get an InputError, before much is allocated."""
 
 import gzip
+import io
 import pickle
 import struct
 import tracemalloc
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -92,6 +94,10 @@ ZEROS = b"0," * 2**24
         lambda: npy_header((10**6, 10**6)),
         lambda: npy_header((9000, 9000)),
         lambda: b"%%MatrixMarket matrix coordinate real general\n9999999999 3 1\n1 1 1\n",
+        lambda: b"%%MatrixMarket matrix coordinate real general\n90000000 90000000 1\n1 1 1\n",
+        lambda: saved(
+            pd.DataFrame({"a": pd.Categorical.from_codes([0] * 9999, ["x" * 9999])}).to_parquet
+        ),
         lambda: b"#1.2\n999999\t999999\nName\tDescription\n",
         lambda: b"1," * 20_000 + b"\n1" * 20_000,
     ],
@@ -106,6 +112,14 @@ def test_files_that_promise_too_much_are_refused_in_little_memory(write):
         assert tracemalloc.get_traced_memory()[1] < 24 * 2**20
     finally:
         tracemalloc.stop()
+
+
+def test_zip_methods_that_cannot_be_bounded_are_refused():
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("a.csv", as_text(ROWS))
+    with pytest.raises(InputError, match="unusual compression"):
+        load(file.getvalue())
 
 
 def test_a_workbook_with_a_cell_in_the_far_corner():
@@ -129,6 +143,7 @@ def test_sparse_indices_are_checked_before_use():
 
 
 def test_damaged_files_are_read_or_refused():
-    outcomes = [fuzz.try_damaged(fuzz.quick_files(), seed) for seed in range(500)]
+    outcomes = [fuzz.try_damaged(fuzz.quick_files(), seed) for seed in range(300)]
+    outcomes += [fuzz.try_damaged([], seed) for seed in range(300)]
     outcomes += [fuzz.try_damaged(fuzz.native_files(), seed) for seed in range(4)]
     assert 0.1 < np.mean(outcomes) < 0.9

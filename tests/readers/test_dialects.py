@@ -51,6 +51,20 @@ def test_a_code_page_is_called_ambiguous_and_can_be_stated():
         load(content, encoding="utf-8")
 
 
+@pytest.mark.parametrize(
+    "written",
+    [
+        "cafe\u0301 thé été".encode(),
+        "café\u00a0thé été".encode(),
+        "café thé été\0\0".encode(),
+        "café thé ét".encode() + "é".encode("cp1252"),
+    ],
+)
+def test_names_are_brought_to_one_form(written):
+    content = as_text(ROWS).encode().replace(b"alpha", written)
+    assert load(content).feature_names[0] == "café thé été"
+
+
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n", "\n\n"])
 @pytest.mark.parametrize("delimiter", [",", ";", "\t", "|", " "])
 def test_delimiters_and_line_ends(delimiter, line_end):
@@ -134,6 +148,7 @@ def test_decimal_commas(delimiter, with_names):
         (".5", "2.5", 0.5),
         ("5.", "2.5", 5),
         ("(1,200.50)", "2.5", -1200.5),
+        ("12.50-", "2.5", -12.5),
         ("-$12.50", "2.5", -12.5),
         ("12,50 €", "2,5", 12.5),
         ("12.5%", "2.5", 0.125),
@@ -150,6 +165,16 @@ def test_three_digits_after_a_mark_are_called_ambiguous():
     assert noted(load(text), "ambiguous", "decimal")
     assert_values(load(text, thousands=","), [[1234, 2500], [3125, 4750]])
     assert_values(load("a\tb\n1,234\t25\n310\t4\n"), [[1234, 25], [310, 4]])
+
+
+def test_points_that_group_counts():
+    table = np.arange(60, 2460, 100).reshape(8, 3)[::-1] + np.arange(8)[:, None] ** 2
+    rows = [list("abc"), *([f"{n:,}".replace(",", ".") for n in row] for row in table)]
+    data = load(as_text(rows, ";"))
+    assert_values(data, table)
+    assert noted(data, "ambiguous", "thousands")
+    fixed = [["id", "x"], *([f"s{i}", f"{n / 1000:.3f}"] for i, n in enumerate(range(1001, 1013)))]
+    assert load(as_text(fixed, ";")).values.max() == 1.012
 
 
 def test_mixed_decimal_marks_are_refused():

@@ -84,7 +84,7 @@ def test_choices_nest():
     assert_values(reading.dataset, X)
     assert reading.dataset.sample_names[0] == "2020-01-01"
     assert_values(load(content, table="book.xlsx / text"), X[:4])
-    with pytest.raises(InputError, match='no table "other".*"small.csv"'):
+    with pytest.raises(InputError, match=r'no table "other".*"small.csv"'):
         load(zipped({"small.csv": CSV, "b.csv": CSV}), table="other")
 
 

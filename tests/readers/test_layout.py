@@ -58,9 +58,8 @@ def test_empty_rows_and_columns():
 
 
 def test_comments_subheadings_and_repeated_headers_inside_a_table():
-    assert_values(
-        load([*ROWS[:4], ["# pause"], *ROWS[4:8], HEADER, ["Day two"], *ROWS[8:]][:9]), X[:7]
-    )
+    assert_values(load([*ROWS[:4], ["# pause"], *ROWS[4:]]), X)
+    assert_values(load([*ROWS[:4], [], ["Second batch", "", "", "", ""], *ROWS[4:]]), X)
     assert_values(load([*ROWS[:4], ["Second batch"], *ROWS[4:8], HEADER, *ROWS[8:]]), X)
 
 
@@ -156,6 +155,7 @@ def test_two_axes_above_spectra():
 
 
 def test_a_row_of_units():
+    assert_values(load([HEADER, ["", *"----"], *ROWS[1:]]), X)
     data = load([HEADER, ["", "mg", "mg", "%", "%"], *ROWS[1:]])
     assert_values(data, X)
     assert data.feature_labels.iloc[:, 0].tolist() == ["mg", "mg", "%", "%"]
@@ -379,6 +379,11 @@ def test_a_stray_word_in_a_bare_matrix(place):
     values[place] = "oops"
     with pytest.raises(InputError, match=f"Row {place[0] + 1}, column {place[1] + 1} holds"):
         load(values.tolist())
+
+
+def test_a_stray_word_in_the_first_row_of_a_narrow_table_is_no_header():
+    with pytest.raises(InputError, match="Row 2, column 2"):
+        load([HEADER[:3], ["s1", "oops", 1.5], *(row[:3] for row in ROWS[2:])])
 
 
 def test_many_censored_values_do_not_make_a_label():

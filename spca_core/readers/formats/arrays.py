@@ -119,7 +119,7 @@ def _sparse_of_npz(parts: dict[str, Any], job: Job) -> Any:
     try:
         layout = parts["format"].astype(str).item()
         rows, columns = (int(length) for length in parts["shape"])
-        job.limits.check_cells(max(rows, columns))
+        job.check_side(max(rows, columns))
         if layout == "coo":
             places = tuple(parts["coords"]) if "coords" in parts else (parts["row"], parts["col"])
             return sparse.coo_array((parts["data"], places), shape=(rows, columns))

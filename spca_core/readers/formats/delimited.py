@@ -16,7 +16,7 @@ from spca_core.readers.spelling import Spelling, guess_spelling, is_figure
 from spca_core.readers.table import Job
 
 _SEP_LINE = re.compile(rb'"?sep=([\t !#-~])"?[,;\t]*\n', re.IGNORECASE)
-_LONGEST_LINE = 2**28
+_LONGEST_LINE = 2**27
 _THREADS = 2
 
 Block = tuple[Cells, Indices]
@@ -41,7 +41,7 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
         parts = list(splitting)
         lengths = np.concatenate([lengths for _, lengths in parts])
         shape = len(lengths), max(int(lengths.max()), 1)
-        job.check_grid(shape[0] * shape[1])
+        job.check_grid(*shape)
         numbers, kinds = np.empty(shape), np.empty(shape, np.uint8)
         cuts = np.cumsum([len(lengths) for _, lengths in parts[:-1]], dtype=np.intp)
         targets = np.split(numbers, cuts), np.split(kinds, cuts)
@@ -51,21 +51,22 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
 
 
 def _check_size(text: bytes, delimiter: str, job: Job) -> None:
-    """Count the cells before making them. Each takes a byte, so most files need no count."""
-    if len(text) <= job.limits.cells:
+    """Count rows and cells before making them. A small file cannot hold too many."""
+    if len(text) <= job.limits.cells // 2:
         return
-    cells = 0
+    height = cells = 0
     for run in blocks(text):
         if run.stop - run.start > _LONGEST_LINE:
             raise InputError("A line of the file is too long for a table row. Check its line ends.")
         letters = np.frombuffer(text, np.uint8)[run.start : run.stop + 1]
+        is_line_end = letters == ord("\n")
         if delimiter in (SPACES, WIDE_SPACES):
-            is_blank = letters <= ord(" ")
-            ends = (is_blank[1:] & ~is_blank[:-1]) | (letters[1:] == ord("\n"))
+            is_end = np.diff(letters <= ord(" "), prepend=True) & (letters <= ord(" "))
         else:
-            ends = (letters == ord(delimiter)) | (letters == ord("\n"))
-        cells += int(np.count_nonzero(ends))
-    job.check_grid(cells)
+            is_end = letters == ord(delimiter)
+        height += int(np.count_nonzero(is_line_end))
+        cells += int(np.count_nonzero(is_end | is_line_end))
+    job.check_grid(height, cells // height)
 
 
 def _parse_into(numbers: Floats, kinds: Kinds, block: Block, spelling: Spelling) -> None:

@@ -9,21 +9,22 @@ from spca_core.readers.spelling import is_figure
 
 Rows = list[list[str]]
 
+_MARKS = "\t;|,"
 _LINES = 40
 _LINE_BYTES = 240
 _SMALL_FILE = 20_000
 
 
-def sample_lines(text: bytes) -> list[str]:
-    """The beginnings of lines from all over the file."""
+def sample_lines(text: bytes) -> list[bytes]:
+    """Lines from all over the file."""
     if len(text) < _SMALL_FILE:
         lines = text.split(b"\n")
         lines = lines[:: 1 + len(lines) // 200]
     else:
         places = range(0, len(text), len(text) // _LINES)
         starts = sorted({text.rfind(b"\n", 0, place) + 1 for place in places})
-        lines = [text[start : start + 20 * _LINE_BYTES].split(b"\n")[0] for start in starts]
-    return [_shorten(line).decode(errors="ignore") for line in lines if line.strip()]
+        lines = [text[start : min(text.find(b"\n", start), start + 2**20)] for start in starts]
+    return [line for line in lines if line and not line.isspace()]
 
 
 def _shorten(line: bytes) -> bytes:
@@ -38,16 +39,35 @@ def _shorten(line: bytes) -> bytes:
     return line[: cut + line.startswith(b'",', cut)]
 
 
-def split_lines(lines: list[str], delimiter: str) -> Rows:
-    return [split_rows(line, delimiter)[0] for line in lines]
+def split_lines(lines: list[bytes], delimiter: str) -> Rows:
+    """The first cells of each line."""
+    return [split_rows(_shorten(line).decode(errors="ignore"), delimiter)[0] for line in lines]
 
 
-def guess_delimiter(lines: list[str]) -> str:
+def guess_delimiter(lines: list[bytes]) -> str:
+    steady = next((mark for mark in _MARKS if _is_steady(lines, mark.encode())), None)
+    return steady or _best_for_numbers([_shorten(line) for line in lines])
+
+
+def _is_steady(lines: list[bytes], mark: bytes) -> bool:
+    """Whether nearly every line has the mark equally often, and ends in two numbers by it.
+
+    That holds whatever comes before them, such as lists of positions with their own separator.
+    """
+    endings = (line[-100:].decode(errors="ignore").split(mark.decode())[1:][-2:] for line in lines)
+    if sum(len(cells) == 2 and all(map(is_figure, cells)) for cells in endings) < 0.6 * len(lines):
+        return False
+    counts = Counter(line.count(mark) for line in lines)
+    return max(counts.values(), default=0) > 0.8 * len(lines)
+
+
+def _best_for_numbers(lines: list[bytes]) -> str:
     """The delimiter that leaves the most characters in cells that are numbers."""
-    text = "\n".join(lines)
-    splits = {mark: split_lines(lines, mark) for mark in "\t;|," if mark in text} or {",": []}
+    text = b"\n".join(lines).decode(errors="ignore")
+    splits = {mark: split_lines(lines, mark) for mark in _MARKS if mark in text} or {",": []}
     scores = {mark: _characters_in_numbers(rows) for mark, rows in splits.items()}
-    mark = max(splits, key=lambda mark: (scores[mark], _evenness(splits[mark])))
+    # Lists inside cells free numbers too, but differ in length from row to row.
+    mark = max(splits, key=lambda m: (scores[m] * _evenness(splits[m]) ** 2, _evenness(splits[m])))
     if " " not in text:
         return mark
     spaced = split_lines(lines, SPACES)
@@ -77,5 +97,5 @@ def _evenness(rows: Rows) -> float:
 
 def _cuts_numbers(rows: Rows) -> bool:
     """Whether cells hold the halves of two numbers, as when "1,5 2,5" is cut at its commas."""
-    cut = sum(any(re.search(r"\d +[-+]?\d", cell) for cell in row[1:]) for row in rows)
+    cut = sum(any(re.search(r'\d"? +"?[-+]?\d', cell) for cell in row[1:]) for row in rows)
     return cut > len(rows) / 2

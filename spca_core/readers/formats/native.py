@@ -73,6 +73,8 @@ def matlab(content: bytes, most_cells: int) -> Answer:
 
 def _leaves(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     """The arrays inside structs and cell arrays. A cell array of single values is one array."""
+    if type(value).__name__ in ("MatlabOpaque", "MatlabFunction"):
+        return  # Tables and strings: what SciPy sees of them is bookkeeping, not data.
     if not isinstance(value, np.ndarray) or not value.dtype.hasobject:
         yield name, value
     elif value.dtype.names:
@@ -94,12 +96,14 @@ def _is_single(item: Any) -> bool:
 
 def matrix_market(content: bytes, most_cells: int) -> Answer:
     from scipy.io import mminfo, mmread
+    from threadpoolctl import threadpool_limits
 
     rows, columns, entries, layout, *_ = mminfo(io.BytesIO(content))
-    cells = rows * columns if layout == "array" else max(entries, rows, columns)
+    cells = rows * columns if layout == "array" else entries
     if cells > most_cells:
         raise TooManyCellsError(cells)
-    return _pack([("matrix", mmread(io.BytesIO(content + b"\n")))])
+    with threadpool_limits(1):  # A stack for each core would count against the memory limit.
+        return _pack([("matrix", mmread(io.BytesIO(content)))])
 
 
 def _pack(variables: list[tuple[str, Any]]) -> Answer:

@@ -37,7 +37,7 @@ def unpack(content: bytes, job: Job) -> bytes:
 
 
 def zip_kind(content: bytes) -> str | None:
-    """ "workbook", "npz" or "archive", or None if this is no zip file."""
+    """One of "workbook", "npz" and "archive", or None if this is no zip file."""
     if not content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return None
     with archive_errors():
@@ -49,8 +49,19 @@ def zip_kind(content: bytes) -> str | None:
 
 def open_zip(content: bytes, job: Job) -> zipfile.ZipFile:
     """Open a zip file of which every member may be read."""
-    archive = zipfile.ZipFile(io.BytesIO(content))
+    archive = _open_plain_zip(content)
     job.check_unpacked(sum(member.file_size for member in archive.infolist()))
+    return archive
+
+
+def _open_plain_zip(content: bytes) -> zipfile.ZipFile:
+    """Python unpacks the rarer zip methods in one piece, whatever size comes out."""
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    if {item.compress_type for item in archive.infolist()} - {
+        zipfile.ZIP_STORED,
+        zipfile.ZIP_DEFLATED,
+    }:
+        raise InputError("The zip file uses an unusual compression. Unpack it and load the table.")
     return archive
 
 
@@ -71,11 +82,10 @@ def archive_errors() -> Iterator[None]:
 
 
 def _unwrap(content: bytes, job: Job) -> bytes | None:
-    for signature, opener in _STREAMS.items():
-        if content.startswith(signature):
-            return _drain(lambda: opener(io.BytesIO(content)), job)  # noqa: B023
+    if signature := next(filter(content.startswith, _STREAMS), None):
+        return _drain(lambda: _STREAMS[signature](io.BytesIO(content)), job)
     if zip_kind(content) == "archive":
-        archive = zipfile.ZipFile(io.BytesIO(content))
+        archive = _open_plain_zip(content)
         name = _choose_member({item.filename: item.file_size for item in archive.infolist()}, job)
         return _drain(lambda: archive.open(name), job)
     if content[257:263] in (b"ustar\0", b"ustar "):

@@ -60,7 +60,10 @@ def split_block(text: bytes, run: slice, delimiter: str) -> tuple[Cells, Indices
 def _split_at(letters: Bytes, delimiter: str) -> tuple[Cells, Indices]:
     is_line_end = letters == ord("\n")
     stops = np.flatnonzero(is_line_end | (letters == ord(delimiter)))
-    row_stops = np.searchsorted(stops, np.flatnonzero(is_line_end)) + 1
+    width, remainder = divmod(len(stops), int(np.count_nonzero(is_line_end)))
+    if not remainder and is_line_end[stops[width - 1 :: width]].all():
+        return Cells.ending_at(letters, stops), np.full(len(stops) // width, width)
+    row_stops = np.flatnonzero(is_line_end[stops]) + 1
     return Cells.ending_at(letters, stops), np.diff(row_stops, prepend=0)
 
 

@@ -48,14 +48,16 @@ def read_parquet(content: bytes, job: Job) -> Table:
         file = pq.ParquetFile(io.BytesIO(content))
         groups = [file.metadata.row_group(group) for group in range(file.num_row_groups)]
         rows = max(file.metadata.num_rows, sum(group.num_rows for group in groups))
-        job.check_grid(rows * file.metadata.num_columns)
+        job.check_grid(rows, file.metadata.num_columns)
         job.check_unpacked(sum(group.total_byte_size for group in groups))
         if any(pa.types.is_nested(column.type) for column in file.schema_arrow):
             raise InputError(
                 "This Parquet file has columns of lists or records. Save it with one number or "
                 "one word in each cell."
             )
-        table = file.read(use_threads=False)
+        # Words stay in their dictionaries, since one long word may stand in every row.
+        words = [column.path for column in file.schema if column.physical_type == "BYTE_ARRAY"]
+        table = pq.ParquetFile(io.BytesIO(content), read_dictionary=words).read(use_threads=False)
         table.validate(full=True)
         frame = table.to_pandas(use_threads=False)
     except InputError:
@@ -73,7 +75,7 @@ def table_of_frame(frame: pd.DataFrame, job: Job) -> Table:
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
     height, width = frame.shape
-    job.check_grid(height * width)
+    job.check_grid(height, width)
     numbers = np.full((height + 1, width), np.nan)
     places, texts = [np.arange(width)], [str(name) for name in frame.columns]
     is_numeric = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
@@ -82,9 +84,16 @@ def table_of_frame(frame: pd.DataFrame, job: Job) -> Table:
         values = frame.iloc[:, int(column)]
         rows = np.flatnonzero(values.notna())
         places.append((rows + 1) * width + column)
-        texts += [_spell(value) for value in values.iloc[rows]]
+        texts += _spell_all(values.iloc[rows])
     grid = _mixed_grid(numbers, np.concatenate(places), texts, job)
     return Table(cells=grid, known=ReadOptions(skip_rows=0, skip_footer=0, header_rows=1))
+
+
+def _spell_all(values: "pd.Series[Any]") -> list[str]:
+    if isinstance(values.dtype, pd.CategoricalDtype):  # One string serves all its repeats.
+        categories = [_spell(value) for value in values.cat.categories]
+        return [categories[code] for code in values.cat.codes]
+    return [_spell(value) for value in values]
 
 
 def _spell(value: Any) -> str:
@@ -97,6 +106,7 @@ def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) ->
     """Numbers, and text at flat positions. That text may hold numbers too."""
     if not numbers.size:
         raise InputError("The table is empty. Load a file that holds numbers.")
+    job.check_unpacked(sum(map(len, texts)))
     texts = [_tidy(text) for text in texts]
     kinds = np.where(np.isnan(numbers), EMPTY, NUMBER)
     sample = [(places[i] % numbers.shape[1], texts[i]) for i in spread(np.arange(len(texts)), 2000)]

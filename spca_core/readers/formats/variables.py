@@ -24,7 +24,7 @@ def table_of_variables(variables: dict[str, Any], job: Job) -> Table:
     if not matrices:
         raise InputError(
             "The file holds no array of real numbers. Save a matrix with one row for each "
-            "observation; of complex numbers, save the real part or the magnitude."
+            "observation: of complex numbers their magnitude, of a MATLAB table its table2array."
         )
     names = list(matrices)
     sizes = [math.prod(value.shape) for value in matrices.values()]
@@ -83,7 +83,8 @@ def _as_floats(array: Any, dtype: type) -> Any:
 
 def _as_matrix(array: Any, job: Job) -> Any:
     if sparse.issparse(array):
-        job.limits.check_cells(max(array.nnz, *array.shape))
+        job.limits.check_cells(array.nnz)
+        job.check_side(max(array.shape))
         matrix = sparse.csr_array(array.astype(np.float64))
         matrix.sum_duplicates()
         return matrix
@@ -94,6 +95,7 @@ def _as_matrix(array: Any, job: Job) -> Any:
         sizes = " × ".join(map(str, array.shape))
         job.notes.append(f"The array is {sizes}: made one row of each slice along the first axis.")
     rows = array.reshape(len(array) if array.ndim else 1, -1)
+    job.check_side(max(rows.shape))
     return _as_floats(rows, np.float32 if array.dtype == np.float32 else np.float64)
 
 

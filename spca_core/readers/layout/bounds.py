@@ -51,6 +51,10 @@ def _nearest_header(body: Body, above: range, comments: Mask) -> int | None:
         if not grid.filled[row] or is_rule(grid, row):
             continue
         if is_header_of_words(body, row):
+            # Numbers with a stray word, under a header, are the first row of data.
+            has_stray = grid.figures[row] and not body.is_wordy(row) and row - 1 in above
+            if has_stray and body.is_wordy(row - 1) and grid.lengths[row - 1] == grid.lengths[row]:
+                continue
             return row
         is_subheading = grid.filled[row] == 1 and len(body.columns) > 2 and row == above[0]
         if not (body.fits(row) or comments[row] or is_subheading):
@@ -118,7 +122,8 @@ def find_interruptions(body: Body, head: Indices, rows: Indices) -> Indices:
     lone = rows[grid.filled[rows] == 1]
     lone = lone[grid.kinds[lone, first] == TEXT]
     rows_have_no_names = body.numeric[0] == first and len(body.numeric) > 1
-    found = lone[(grid.lengths[lone] < body.length) | rows_have_no_names].tolist()
+    is_set_off = (grid.filled[lone - 1] == 0) | (grid.lengths[lone] < body.length)
+    found = lone[is_set_off | rows_have_no_names].tolist()
     if len(head) and len(rows):
         found += [rows[0]] * _hangs_under_header(body, rows[0], len(head))
         found += _repeats_of(body, head[0], rows)

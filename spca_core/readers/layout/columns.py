@@ -18,6 +18,7 @@ _DESCRIBING = (
     vocabulary.names_identifier,
     vocabulary.names_remark,
     vocabulary.names_position,
+    vocabulary.names_limit,
 )
 
 

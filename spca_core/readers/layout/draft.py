@@ -15,7 +15,7 @@ from spca_core.readers.layout.orientation import (
     guess_orientation,
     stated_orientation,
 )
-from spca_core.readers.layout.rows import text_rows, unannotated_rows
+from spca_core.readers.layout.rows import text_rows, unannotated_rows, undated_rows
 from spca_core.readers.layout.sections import no_numbers
 from spca_core.readers.margins import unique_names
 from spca_core.readers.options import ReadOptions
@@ -107,6 +107,7 @@ class _Draft:
         self._describe(text_columns(self._table()))
         if may_guess_rows:
             self.annotated |= unannotated_rows(self._table(), self.described)
+            self.annotated |= undated_rows(self._table())
         self._describe(keys.key_columns(self._table(), self.described))
 
     def guess_orientation(self) -> Orientation:

@@ -48,12 +48,11 @@ def is_header_of_words(body: Body, row: int) -> bool:
 def is_title_over(body: Body, row: int, header: int, *, splits_sentences: bool) -> bool:
     """Whether a row that could be one more header row is rather a title that fell into cells."""
     grid = body.grid
-    if grid.lengths[row] < grid.lengths[header]:
-        return True
     names = grid.row(header, body.numeric)
     are_names = len(set(names)) == len(names) and not any(map(_is_unit, names))
-    if not are_names:
-        return False
+    are_names |= len(names) == 2 and vocabulary.names_axis(names[0])
+    if not are_names:  # Units or classes, so the names are above, perhaps one cell short.
+        return bool(grid.lengths[row] < grid.lengths[header] - 1)
     is_ragged = grid.reach([row]) < grid.reach([header])
     return splits_sentences or is_ragged or len(body.columns) <= 3
 
@@ -69,7 +68,9 @@ def is_header_of_numbers(body: Body, row: int) -> bool:
     if not others.size or not is_tame(values):
         return False
     is_names_among_fractions = (
-        is_whole(values) and is_distinct(values) and np.mean(others > np.floor(others)) > 0.75
+        is_whole(values)
+        and is_distinct(values)
+        and float(np.mean(others > np.floor(others))) > 0.75
     )
     between = body.numeric[(body.numeric > columns[0]) & (body.numeric < columns[-1])]
     if (grid.kinds[row, between] == TEXT).any():
@@ -176,9 +177,10 @@ def align_header(body: Body, head: Indices, job: Job) -> Grid:
         return grid.shifted(row, -1)
     if reach != body.width - 1 or grid.kinds[row, 0] == EMPTY:
         return grid
-    rows = body.sample[body.sample > head[-1]]
+    rows = body.data[body.data > head[-1]][:200]
     first = grid.numbers[rows, 0]
     has_names = (grid.kinds[rows, 0] == TEXT).any() or (is_whole(first) and is_distinct(first))
+    has_names |= is_regular(first)
     # A spreadsheet pads R's header with an empty cell, but R has no heading for the names.
     is_headed = any(test(grid.cell(row, 0)) for test in _HEADINGS)
     if not has_names or (grid.lengths[row] >= body.width and (is_headed or len(head) > 1)):

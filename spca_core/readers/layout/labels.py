@@ -62,8 +62,8 @@ def _label_by_name(table: Columns, column: int, free: Indices) -> Reason | None:
     if name.lower() == "y":
         is_coordinate = len(free) < 4 or not {"x", "X", "z", "Z"}.isdisjoint(table.header)
         return Reason.RESPONSE if is_outermost and not is_coordinate else None
-    if vocabulary.names_response(name):
-        return Reason.RESPONSE
+    if vocabulary.names_response(name) or vocabulary.names_tally(name):
+        return Reason.SUMMARY if vocabulary.names_tally(name) else Reason.RESPONSE
     if vocabulary.names_class(name) and is_whole(values := table.values(column)):
         has_few_levels = len(np.unique(values)) <= max(len(values) / 2, 5)
         return Reason.CLASSES if has_few_levels or is_outermost else None
@@ -99,11 +99,10 @@ def _class_column(table: Columns, free: Indices) -> Reasons:
             are_fractional(sample, 0.75) and not any(map(is_class_codes, sample.T))
         )
         codes = table.grid.numbers[spread(table.rows, 5000), column]
-        if (
-            is_class_codes(codes)
-            and not np.isnan(codes).any()
-            and (is_alone or _dwarfs(sample, codes))
-        ):
+        # A short file of long series may show each class only once.
+        is_among_series = len(others) >= 20 and is_alone and -1 <= codes.min() < codes.max() <= 60
+        are_codes = is_class_codes(codes) or (is_among_series and is_whole(codes))
+        if are_codes and not np.isnan(codes).any() and (is_alone or _dwarfs(sample, codes)):
             return {column: Reason.CLASSES}
     return {}
 

@@ -37,8 +37,21 @@ def read_header(frame: Frame, row: int | None) -> list[str]:
             is_heading = vocabulary.names_key(cell) or vocabulary.names_axis(cell)
             if not header[column] and (column != leading[0] or is_heading):
                 header[column] = cell
+    _join_levels(frame, header)
     header[0] = re.sub(r"^(#+|//|%(?= ))\s*(?=\S)", "", header[0])
     return ["" if re.fullmatch(r"Unnamed: \d+", name) else name for name in header]
+
+
+def _join_levels(frame: Frame, header: list[str]) -> None:
+    """Where no header row tells the columns apart but all together do, use "Close AAPL"."""
+    if not 1 < len(frame.head) <= 4:
+        return
+    numeric = numeric_columns(frame.grid, frame.rows, frame.columns)
+    levels = [frame.grid.row(row, numeric) for row in frame.head]
+    joined = [" ".join(filter(None, cells)) for cells in zip(*levels, strict=True)]
+    if max(len(set(level)) for level in levels) < 0.6 * len(set(joined)):
+        for column, name in zip(numeric, joined, strict=True):
+            header[column] = name
 
 
 def spell_columns(frame: Frame, header: list[str]) -> dict[int, str]:

@@ -10,7 +10,7 @@ from spca_core.readers import vocabulary
 from spca_core.readers.grid import spread
 from spca_core.readers.layout.columns import Columns, Reason, Reasons
 from spca_core.readers.layout.keys import choose_name_column
-from spca_core.readers.sequences import is_dates, numbered_run
+from spca_core.readers.sequences import is_class_codes, is_dates, numbered_run
 from spca_core.readers.table import Job, Table
 
 _NAMES_SEEN = 300
@@ -68,9 +68,13 @@ def guess_orientation(
     for_rows = _label_clues(table, {c: why for c, why in described.items() if c != key}, "column")
     if any(map(vocabulary.names_position, table.header[:8])):
         for_rows.append(Clue(FAIR, "the rows have genomic positions"))
+    for column in [c for c in sorted(described)[:3] if c != key and described[c] == Reason.TEXT]:
+        if vocabulary.share(vocabulary.looks_like_gene_id, table.cells(column)[:50]) > 0.5:
+            for_rows.append(Clue(STRONG, "a column holds gene or probe identifiers"))
     if key is not None:
         row_names = table.grid.column(key, spread(table.rows, _NAMES_SEEN))
         for_rows += _name_clues(row_names, "row")
+        for_rows += _first_rows_clues(table, key)
         for_rows += _corner_clues(table.header[key], described[key], _some_of(column_names))
         if described[key] in (Reason.AXIS, Reason.TEXT):
             for_rows += _axis_clues(table.cells(key)[:_NAMES_SEEN], "row")
@@ -121,6 +125,15 @@ def _corner_clues(corner: str, reason: Reason, column_names: list[str]) -> list[
     return []
 
 
+def _first_rows_clues(table: Columns, key: int) -> list[Clue]:
+    """A row of class codes, called "label" or the like, right under the header."""
+    rows, columns = table.rows[:3], table.indices[table.indices > key]
+    for row, name in zip(rows, table.grid.column(key, rows), strict=True):
+        if vocabulary.names_class(name) and is_class_codes(table.grid.numbers[row, columns]):
+            return [Clue(FAIR + WEAK, "a row sorts the columns into classes")]
+    return []
+
+
 def _name_clues(names: list[str], side: str) -> list[Clue]:
     few = names[:: 1 + len(names) // 50]
     if vocabulary.share(vocabulary.looks_like_gene_id, few) > 0.3:
@@ -148,7 +161,7 @@ def _axis_clues(names: list[str], side: str) -> list[Clue]:
     if side == "column":
         weight: float = FAIR + WEAK if is_long or run.unit else FAIR - 1
     else:
-        weight = FAIR if run.unit else 2.5 * is_long
+        weight = FAIR if run.unit else 2.5 * (is_long and run.positions[0] != 0)
     return [Clue(weight, f"the {side} names form an axis")] if weight else []
 
 

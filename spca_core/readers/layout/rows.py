@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from spca_core.readers import vocabulary
 from spca_core.readers.grid import (
     EMPTY,
     NUMBER,
@@ -64,6 +65,25 @@ def _is_unlike(values: Floats, rest: Floats) -> bool:
     if is_whole(values) and not any(is_whole(row) for row in rest[np.any(rest > 0, axis=1)]):
         return True
     return is_class_codes(values) and sum(map(is_class_codes, rest)) < 0.1 * len(rest)
+
+
+def undated_rows(table: Columns) -> Reasons:
+    """Top rows with a word where all the others have a date, such as a row of series codes."""
+    names = table.grid.column(table.indices[0], table.rows[:30])
+    is_dated = [vocabulary.looks_like_date(name) for name in names]
+    count = is_dated.index(True) if any(is_dated) else 0
+    if (
+        len(names) < 10
+        or count > 5
+        or not all(is_dated[count:])
+        or not all(map(_is_word, names[:count]))
+    ):
+        return {}
+    return dict.fromkeys(table.rows[:count].tolist(), Reason.HEADER)
+
+
+def _is_word(name: str) -> bool:
+    return bool(name) and not any(letter.isdigit() for letter in name)
 
 
 def unannotated_rows(table: Columns, described: Reasons) -> Reasons:

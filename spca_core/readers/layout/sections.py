@@ -7,6 +7,7 @@ import numpy as np
 from spca_core.errors import InputError
 from spca_core.readers.grid import NUMBER, TEXT, Grid, Indices, Mask, spread
 from spca_core.readers.options import ReadOptions
+from spca_core.readers.sequences import is_ordered
 from spca_core.readers.table import Job, likeliest
 
 COMMENT_MARKS = ("#", "//", "%", "!", ";")
@@ -67,14 +68,18 @@ def no_numbers() -> InputError:
 
 
 def _is_prose(grid: Grid) -> Mask:
-    """Sentences that happen to hold a number: mostly words, and unlike the other rows in length."""
+    """Mostly words, and either without a true number or unlike the other rows in length."""
     is_prose = grid.words >= np.maximum(grid.figures, 2)
-    if not is_prose.any():
-        return is_prose
-    lengths = np.pad(grid.lengths, 1)
-    is_prose &= (grid.lengths != lengths[:-2]) & (grid.lengths != lengths[2:])
-    usual = np.bincount(grid.lengths[(grid.figures > 0) & ~is_prose], minlength=1).argmax()
-    return np.asarray(is_prose & (grid.lengths != usual))
+    rows = np.flatnonzero(is_prose)
+    usual = (
+        np.bincount(grid.lengths[(grid.figures > 0) & ~is_prose], minlength=1).argmax()
+        if len(rows)
+        else 0
+    )
+    lengths, around = grid.lengths[rows], np.pad(grid.lengths, 1)
+    is_odd = (lengths != around[rows]) & (lengths != around[rows + 2]) & (lengths != usual)
+    is_prose[rows] = is_odd | ~(grid.kinds[rows] == NUMBER).any(axis=1)
+    return is_prose
 
 
 def _split(grid: Grid, data: Indices, comments: Mask) -> list[Section]:
@@ -106,10 +111,23 @@ def _split(grid: Grid, data: Indices, comments: Mask) -> list[Section]:
     if np.count_nonzero(is_cut) > 50 * _MOST_TABLES:
         raise _too_many_tables()
 
+    for gap in np.flatnonzero(is_cut & ~header & ~other_width):
+        is_cut[gap] = not _continues(grid, data[0], gap_starts[gap] - 1, gap_stops[gap])
+
     stops = [_end_of_footer(grid, gap_starts[i], gap_stops[i]) for i in np.flatnonzero(is_cut)]
     parts = np.split(data, firsts[1:][is_cut])
     bounds = zip([0, *stops], [*stops, grid.height], parts, strict=True)
     return [Section(start, stop, rows) for start, stop, rows in bounds]
+
+
+def _continues(grid: Grid, top: int, before: int, after: int) -> bool:
+    """Whether the rows after a subheading, having no header, go on under the one at the top."""
+    is_alike = grid.words[after] == grid.words[before] and grid.words[after] > 0
+    if not is_alike or top == 0 or grid.words[top - 1] <= grid.words[top]:
+        return False
+    numbers = grid.numbers[after, grid.kinds[after] == NUMBER]
+    is_axis = len(numbers) >= 5 and is_ordered(numbers)
+    return not is_axis and grid.cell(after, 0) != grid.cell(top, 0)
 
 
 def _repeats(grid: Grid, top: int, rows: Indices) -> Mask:
