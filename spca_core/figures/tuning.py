@@ -138,7 +138,7 @@ def log_axis(values: Array) -> dict[str, Any]:
     """Ticks at 1, 2 and 5 where that gives a handful; left alone, Plotly crowds them."""
     positive = values[values > 0]
     decades = np.ptp(np.log10(positive)) if len(positive) else 0.0
-    dtick = None if decades < 0.5 or decades > 6 else "D2" if decades < 2.5 else 1
+    dtick = None if 0 < decades < 0.5 or decades > 6 else "D2" if decades < 2.5 else 1
     return {"type": "log", "dtick": dtick, "tickformat": ",.3~r"}
 
 

@@ -1,6 +1,6 @@
 """Paths over γ or the feature budget, and the choice that cross-validation makes on them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array
 from spca_core.settings import METHODS, Settings
 from spca_core.studies.heldout import FOLDS, with_fixed_m
-from spca_core.studies.sweep import Scores, Sweep
+from spca_core.studies.sweep import Scores, Sweep, Trial
 
 _PAPER_GAMMA = 1.5
 _USUAL_GAMMAS = (0.0, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
@@ -24,9 +24,15 @@ _NO_GAIN = 1e-4  # of the held-out variance
 
 
 def resolve_gamma(
-    problem: Problem, settings: Settings, limits: Limits = DEFAULT_LIMITS
+    problem: Problem,
+    settings: Settings,
+    limits: Limits = DEFAULT_LIMITS,
+    on_progress: Callable[[float], None] = lambda share: None,
 ) -> tuple[Settings, list[str]]:
-    """Settings whose γ is a number, and notes on how it was chosen."""
+    """Settings whose γ is a number, and notes on how it was chosen.
+
+    `on_progress` gets the share of the search that is done, after every iteration of every fit.
+    """
     if settings.gamma != "auto":
         return settings, []
     unsearched = replace(settings, gamma=_PAPER_GAMMA)
@@ -38,8 +44,12 @@ def resolve_gamma(
     if base is None:
         return unsearched, []
     path = gamma_path(problem, base)
+    trials: list[Trial] = []
     try:
-        trials = list(path.sweep.run(problem, limits))
+        for trial in path.sweep.run_pausing(problem, limits):
+            if trial is not None:
+                trials.append(trial)
+            on_progress(len(trials) / path.sweep.fits)
     except InputError as error:
         raise InputError(f'{error} Or set gamma to a number in place of "auto".') from error
     choice = choose(path.sweep.scores(trials))

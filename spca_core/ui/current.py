@@ -74,17 +74,18 @@ def _fit(status: Any) -> Result:
     shown_at = time.monotonic() + _PROGRESS_AFTER
     with status, st.spinner("Preparing the data…"):
         posed = problem()
-    settings, notes = state.setup().settings, list[str]()
-    if settings.gamma == "auto":
-        with status, st.spinner("Cross-validating γ…"):
-            settings, notes = resolve_gamma(posed, settings)
 
-    def report(step: Step) -> None:
+    def progress(share: float, text: str = "Cross-validating γ…") -> None:
         nonlocal shown_at
         if time.monotonic() >= shown_at:
             shown_at = time.monotonic() + 0.1
-            text = f"Iteration {step.index}: {len(step.support):,} features selected"
-            status.progress(min(step.index / settings.max_iter, 1.0), text)
+            status.progress(min(share, 1.0), text)
+
+    settings, notes = resolve_gamma(posed, state.setup().settings, on_progress=progress)
+
+    def report(step: Step) -> None:
+        text = f"Iteration {step.index}: {len(step.support):,} features selected"
+        progress(step.index / settings.max_iter, text)
 
     with status, st.spinner("Fitting…"):
         fitted = solve(posed, settings, on_step=report)

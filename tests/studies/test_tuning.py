@@ -121,6 +121,13 @@ def test_no_search_where_gamma_is_unused(two_spikes, monkeypatch, options):
     assert "not cross-validated" in sp.fit(two_spikes, 2, gamma="auto", **options).notes[-1]
 
 
+def test_the_search_reports_its_progress(problem):
+    shares = []
+    tuning.resolve_gamma(problem, Settings(m=1, gamma="auto"), on_progress=shares.append)
+    assert shares == sorted(shares)
+    assert (shares[0], shares[-1]) == (0, 1)
+
+
 def test_pure_noise_has_nothing_to_tune():
     result = sp.fit(np.random.default_rng(0).standard_normal((80, 100)), gamma="auto")
     assert result.m == 0
