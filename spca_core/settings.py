@@ -23,6 +23,7 @@ METHODS = {
     "dtspca_trimmed": "DTSPCA, trimmed",
     "pca": "Ordinary PCA",
 }
+RULE_NAMES = {"hard": "Hard", "soft": "Soft", "scad": "SCAD", "garrote": "Garrote"}
 STARTS = ("dtspca", "pca", "random")
 STOPS = ("change", "theory")
 MAX_ITER_LIMIT = 10_000

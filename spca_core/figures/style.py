@@ -57,6 +57,11 @@ def translucent(colour: str, opacity: float) -> str:
     return f"rgba({red}, {green}, {blue}, {opacity})"
 
 
+def swatch(mark: str, colour: str, meaning: str = "") -> str:
+    """One entry of a key that is written in Plotly's text."""
+    return f'<span style="color:{colour}">{mark}</span> {meaning}'.rstrip()
+
+
 def plain(text: object, most: int | None = None) -> str:
     """A user's text for a Plotly label, shortened to `most` characters: never a tag or link."""
     words = str(text)

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 
 from spca_core.analysis import Problem, pose, solve
 from spca_core.data.simulation import Simulation
-from spca_core.figures.player.panel import swatch
-from spca_core.figures.style import PALETTE
+from spca_core.figures.style import PALETTE, swatch
 from spca_core.lessons import drawing as draw
 from spca_core.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.method.arrays import Array

@@ -8,8 +8,7 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
 from spca_core.figures import marks
-from spca_core.figures.player.panel import swatch
-from spca_core.figures.style import ACCENT, METHOD_COLOURS, NEUTRAL, new_figure, translucent
+from spca_core.figures.style import ACCENT, METHOD_COLOURS, NEUTRAL, new_figure, swatch, translucent
 from spca_core.method.arrays import Array
 
 ITSPCA, PCA = METHOD_COLOURS["itspca"], METHOD_COLOURS["pca"]

@@ -13,11 +13,10 @@ from spca_core.lessons.lesson import Control, Formula, Lesson, View, number_stop
 from spca_core.method.arrays import Array
 from spca_core.method.subspace import signs_towards
 from spca_core.method.thresholding import RULES, threshold_columns
-from spca_core.settings import Settings
+from spca_core.settings import RULE_NAMES, Settings
 
 N, P, ALPHA = 100, 6, 6
 GAMMAS = (0.25, 0.5, 1, 1.5, 2, 2.5, 3)
-_RULE_NAMES = {"hard": "Hard", "soft": "Soft", "scad": "SCAD", "garrote": "Garrote"}
 _REACH = 4.4  # in levels; the rules differ little beyond it
 _GAP = 0.8  # between matrices, in cells
 
@@ -133,7 +132,7 @@ def _rule_panel(numbers: Numbers, rule: str) -> go.Figure:
     figure = draw.panel("The shapes of η", "|entry of T| ÷ its level", "|result| ÷ level")
     figure.add_vrect(0, 1, fillcolor=GRID, line_width=0, exclude_empty_subplots=False)
     t = np.union1d(np.linspace(0, _REACH, 200), [1, 1 + 1e-9])
-    for (other, name), colour in zip(_RULE_NAMES.items(), PALETTE, strict=False):
+    for (other, name), colour in zip(RULE_NAMES.items(), PALETTE, strict=False):
         draw.line(figure, t, RULES[other](t, 1.0), name, colour, width=4 if other == rule else 1)
     sizes, results = np.abs([numbers.product, numbers.thresholded]) / numbers.levels
     draw.dots(figure, sizes.ravel(), results.ravel(), "", NEUTRAL, size=10)
@@ -167,7 +166,7 @@ LESSON = Lesson(
             name="rule",
             label="Rule η",
             help="What happens to the entries that are above the level.",
-            stops=_RULE_NAMES,
+            stops=RULE_NAMES,
             default="hard",
         ),
         Control(

@@ -5,12 +5,11 @@ import re
 import streamlit as st
 
 from spca_core.export.setup import SIMULATION
-from spca_core.settings import MAX_ITER_LIMIT, METHODS
+from spca_core.settings import MAX_ITER_LIMIT, METHODS, RULE_NAMES
 from spca_core.ui import controls, state
 from spca_core.ui.simulation_controls import simulation_controls
 from spca_core.ui.sources import source_menu
 
-RULE_NAMES = {"hard": "Hard", "soft": "Soft", "scad": "SCAD", "garrote": "Garrote"}
 _M_STOPS = (*range(1, 11), 12, 15, 20, 30, 40, 50)
 _USUAL_GAMMA, _USUAL_BUDGET = 1.5, 20
 _WAVELETS = {

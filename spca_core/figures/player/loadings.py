@@ -14,9 +14,8 @@ from spca_core.figures.player.panel import (
     hover,
     line,
     named_rows,
-    swatch,
 )
-from spca_core.figures.style import FAINT, GRID, component_colour, plain
+from spca_core.figures.style import FAINT, GRID, component_colour, plain, swatch
 from spca_core.method.arrays import Array, Indices
 
 _MOST_DOTS = 250  # beyond this, dots on the sticks only clutter and slow the animation

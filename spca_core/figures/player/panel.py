@@ -56,7 +56,3 @@ def named_rows(title: str, names: list[str], margin: float = 0.7) -> Spec:
     """A vertical axis with one named row at 0, −1, −2 and so on."""
     ticks = {"tickvals": [-row for row in range(len(names))], "ticktext": names}
     return axis(title, 1 - len(names) - margin, margin, gridcolor=FAINT, **ticks)
-
-
-def swatch(mark: str, colour: str, meaning: str = "") -> str:
-    return f'<span style="color:{colour}">{mark}</span> {meaning}'.rstrip()

@@ -4,8 +4,8 @@ import numpy as np
 
 from spca_core.analysis.trace import Trace
 from spca_core.figures import marks
-from spca_core.figures.player.panel import Layer, Panel, Spec, axis, hover, line, swatch
-from spca_core.figures.style import ACCENT, BAD, FAINT, GOOD, NEUTRAL, translucent
+from spca_core.figures.player.panel import Layer, Panel, Spec, axis, hover, line
+from spca_core.figures.style import ACCENT, BAD, FAINT, GOOD, NEUTRAL, swatch, translucent
 from spca_core.method.arrays import Array, Indices
 
 _SMALLEST_ANGLE = 1e-4  # degrees; keeps an exact zero on the log axis

@@ -5,8 +5,8 @@ import numpy as np
 from spca_core.analysis import Problem
 from spca_core.figures import marks
 from spca_core.figures.player.columns import Columns
-from spca_core.figures.player.panel import Layer, Panel, Points, Spec, axis, line, swatch
-from spca_core.figures.style import GRID, NEUTRAL, component_colour, translucent
+from spca_core.figures.player.panel import Layer, Panel, Points, Spec, axis, line
+from spca_core.figures.style import GRID, NEUTRAL, component_colour, swatch, translucent
 from spca_core.method.arrays import Array
 
 _BINS = 130

@@ -8,12 +8,12 @@ import streamlit as st
 
 from spca_core.figures.selection import first_component_figure
 from spca_core.figures.tuning import RULE_COLOURS, rule_figures
+from spca_core.settings import RULE_NAMES
 from spca_core.studies.contenders import settings_for, with_m
 from spca_core.studies.grids import Grid, RuleFit, fit_each_rule, rule_grid, suggested
 from spca_core.studies.sweep import Scores
 from spca_core.ui import current, show
 from spca_core.ui.long_work import run_steps
-from spca_core.ui.sidebar import RULE_NAMES
 from spca_core.ui.tune.subject import Subject, line, side_by_side
 
 
