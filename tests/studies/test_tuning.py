@@ -125,7 +125,7 @@ def test_the_search_reports_its_progress(problem):
     shares = []
     tuning.resolve_gamma(problem, Settings(m=1, gamma="auto"), on_progress=shares.append)
     assert shares == sorted(shares)
-    assert (shares[0], shares[-1]) == (0, 1)
+    assert (shares[0], shares[-1]) == (1 / gamma_path(problem, SETTINGS).sweep.fits, 1)
 
 
 def test_pure_noise_has_nothing_to_tune():
