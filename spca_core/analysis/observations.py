@@ -9,7 +9,7 @@ from spca_core.analysis.result import Result
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.covariance import Covariance, SparseCovariance, chunks
 
-_FALSE_ALARMS = 0.025  # the chance that each cut flags anything at all in Gaussian data
+_FALSE_ALARMS = 0.025  # nominal chance that each cut flags anything at all in Gaussian data
 _MAD_TO_SD = 1.4826
 
 
@@ -58,7 +58,7 @@ def reconstruct(result: Result, row: int) -> Reconstruction:
 
 
 def distances(result: Result) -> Distances:
-    """The cuts allow for the number of observations, so that clean data has no outliers."""
+    """The cuts allow for the number of observations, so clean data seldom has an outlier."""
     sigma = result.problem.sigma
     scores = result.scores / sigma
     n, tail = len(scores), _FALSE_ALARMS / len(scores)

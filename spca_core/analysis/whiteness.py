@@ -4,8 +4,10 @@ Every measure reads the middle of a distribution, so a few spikes that were not 
 move it. Those that need the observations look at a fixed sample of the features.
 """
 
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import lru_cache, wraps
+from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import scipy.linalg
@@ -23,6 +25,21 @@ _SAMPLE = 96  # features
 _FEWEST = 12  # quartiles of fewer numbers than this mean nothing
 _MARGIN = 1.3
 _TINY = 1e-30
+
+_T = TypeVar("_T")
+
+
+def _once_a_problem(measure: Callable[[Problem], _T]) -> Callable[[Problem], _T]:
+    """Keeps the answer while γ moves, without keeping the data alive."""
+    answers: WeakKeyDictionary[Problem, _T] = WeakKeyDictionary()
+
+    @wraps(measure)
+    def remembered(problem: Problem) -> _T:
+        if problem not in answers:
+            answers[problem] = measure(problem)
+        return answers[problem]
+
+    return remembered
 
 
 class Spread(NamedTuple):
@@ -60,17 +77,24 @@ def variance_spread(result: Result, leftovers: Array) -> Spread:
 
 def eigenvalue_spread(problem: Problem, leftovers: Array) -> Spread:
     """Of all but the leading eigenvalues, with the noise levels evened out."""
-    covariance = problem.covariance
-    # The spread of white noise is narrowest, and so the test keenest, far from a square matrix.
-    features = _sample(covariance.features, _SAMPLE // 2 if covariance.n > 96 else 3 * _SAMPLE)
-    rank = min(len(features), covariance.n - 1)
+    n, (features, block) = problem.covariance.n, _sampled_block(problem)
+    rank = min(len(features), n - 1)
     if rank < 2 * _FEWEST:
         return Spread()
     levels = np.sqrt(leftovers[features])
-    found = _bulk_spread(covariance.block(features) / levels / levels[:, None], rank)
-    return Spread(found, _white_bulk_spread(min(covariance.n, 4096), len(features), rank))
+    found = _bulk_spread(block / levels / levels[:, None], rank)
+    return Spread(found, _white_bulk_spread(min(n, 4096), len(features), rank))
 
 
+@_once_a_problem
+def _sampled_block(problem: Problem) -> tuple[Indices, Array]:
+    covariance = problem.covariance
+    # The spread of white noise is narrowest, and so the test keenest, far from a square matrix.
+    features = _sample(covariance.features, _SAMPLE // 2 if covariance.n > 96 else 3 * _SAMPLE)
+    return features, covariance.block(features)
+
+
+@_once_a_problem
 def kurtosis(problem: Problem) -> float:
     """The typical feature's excess kurtosis: 0 for Gaussian noise, more for heavy tails."""
     covariance = problem.covariance
@@ -82,6 +106,7 @@ def kurtosis(problem: Problem) -> float:
     return float(np.median((squares**2).mean(axis=0)) - 3)
 
 
+@_once_a_problem
 def looks_unlogged(problem: Problem) -> bool:
     """Whether the values are intensities or counts: never negative, with a long upper tail."""
     data = problem.data

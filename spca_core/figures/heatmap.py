@@ -29,7 +29,8 @@ def heatmap_figure(result: Result, label: str | None) -> go.Figure:
     figure = new_figure(f"{extent}, ordered by {by}", noun(result), height=body + _FRAME_HEIGHT)
 
     names = [result.problem.working_names[v] for v in features]
-    ticks = list(map(feature_tick, names, descriptions(result, features)))
+    about = descriptions(result, features)
+    ticks = [feature_tick(*pair, letters=30) for pair in zip(names, about, strict=True)]
     hovers = hover_names(data, label, order)
     figure.add_heatmap(
         z=_standardised(result, features)[order].T.astype(np.float32),

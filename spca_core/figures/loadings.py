@@ -63,10 +63,10 @@ def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Fig
     pairs = list(zip(names, descriptions(result, features), strict=True))
     extent = f"all {len(selected):,}"
     if len(selected) > most:
-        extent = f"the {most} largest of {len(selected):,}"
+        extent = f"{most} of {len(selected):,}"
     figure = new_figure(
-        f"loading in component {component + 1} ({extent})",
-        noun(result),
+        f"component {component + 1} loading",
+        f"{noun(result)}s ({extent})",
         height=max(220, 50 + 17 * len(features)),
         margin_t=14,
     )
@@ -89,8 +89,12 @@ def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Fig
     )
 
 
-def feature_tick(name: str, description: str) -> str:
-    return f"{plain(description, 34)} · {plain(name, 20)}" if description else plain(name, 40)
+def feature_tick(name: str, description: str, letters: int = 38) -> str:
+    """Short enough to leave the marks some room on a phone."""
+    if not description:
+        return plain(name, letters)
+    name_letters = min(len(name), letters - 14)
+    return f"{plain(description, letters - name_letters - 3)} · {plain(name, name_letters)}"
 
 
 def _is_scattered(result: Result, loading: Array) -> bool:

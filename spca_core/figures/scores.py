@@ -12,6 +12,7 @@ from spca_core.figures.colouring import groups, hover_names
 from spca_core.figures.style import FAINT, GRID, NEUTRAL, new_figure, plain
 from spca_core.method.arrays import Array, Indices
 
+OUTLIER_KEY = "Right of the dashed cut is an extreme score; above it, a poor reconstruction."
 MOST_POINTS = 5000  # a browser draws more than this slowly
 _ALWAYS_DRAWN = 50  # of each group, and at each end of each axis
 _NAMED_OUTLIERS = 3

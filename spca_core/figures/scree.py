@@ -7,6 +7,7 @@ from spca_core.analysis import Problem
 from spca_core.figures.style import ACCENT, NEUTRAL, new_figure
 from spca_core.method.arrays import Array
 
+SCREE_KEY = "Two suggestions for m: each rule counts the eigenvalues above its dashed cut."
 _SHOWN, _MOST = 17, 51  # counts of eigenpairs that a Problem is asked for anyway
 
 

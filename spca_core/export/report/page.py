@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from html import escape
 from importlib.resources import files
 from string import Template
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -21,6 +22,8 @@ from spca_core.export.settings_file import to_json
 from spca_core.export.summary import ALL_IS_WELL, printable, source_notes
 from spca_core.export.tables import selected_table
 from spca_core.figures.player.animation import animate, source
+from spca_core.figures.scores import OUTLIER_KEY
+from spca_core.figures.scree import SCREE_KEY
 
 _MOST_ROWS = 500
 
@@ -48,8 +51,9 @@ def report(record: Record) -> bytes:
 def _sections(record: Record) -> dict[str, str]:
     result, builders = record.result, gallery(record.result)
 
-    def charts(*names: str) -> str:
-        return "".join(_chart(builders[name]()) for name in names if name in builders)
+    def charts(*names: str, key: str = "") -> str:
+        drawn = "".join(_chart(builders[name]()) for name in names if name in builders)
+        return f"{drawn}<p>{key}</p>" if drawn and key else drawn
 
     findings = [
         " ".join([finding.message, *(f"Remedy: {r.label.lower()}." for r in finding.remedies[:1])])
@@ -62,8 +66,8 @@ def _sections(record: Record) -> dict[str, str]:
         "Scores": charts("scores"),
         "Loadings": charts(*(name for name in builders if name.startswith("loadings"))),
         f"Selected {noun(result)}s": _selected(result) + charts("heatmap"),
-        "Variance": f"<p>{VARIANCE_DEFINITION}</p>" + charts("variance", "scree"),
-        "Outlying observations": charts("outliers"),
+        "Variance": charts("variance", key=VARIANCE_DEFINITION) + charts("scree", key=SCREE_KEY),
+        "Outlying observations": charts("outliers", key=OUTLIER_KEY),
         "The iterations": _player(result),
         "The data": _list(source_notes(record)),
         "Repeating the fit": _folded("reproduce.py", script(record))
@@ -86,7 +90,7 @@ def _json(content: str) -> str:
 
 
 def _chart(figure: go.Figure) -> str:
-    return f'<div class="chart"></div>{_json(figure.to_json(engine="json"))}\n'
+    return f'<figure><div class="chart"></div>{_json(figure.to_json(engine="json"))}</figure>\n'
 
 
 def _player(result: Result) -> str:
@@ -131,7 +135,9 @@ def _selected(result: Result) -> str:
     return markup + rest * (len(table) > _MOST_ROWS)
 
 
-def _cell(value: object) -> str:
-    if isinstance(value, float) and not pd.isna(value):
+def _cell(value: Any) -> str:
+    if pd.isna(value):
+        return "<td></td>"
+    if isinstance(value, float):
         return f'<td class="number">{f"{value:.4g}" if value else "·"}</td>'
-    return f"<td>{'' if pd.Series([value]).isna().all() else _text(value)}</td>"
+    return f"<td>{_text(value)}</td>"

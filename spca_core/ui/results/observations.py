@@ -8,7 +8,7 @@ from spca_core.analysis.observations import Distances, distances, reconstruct
 from spca_core.export.methods import counted
 from spca_core.export.tables import distances_table
 from spca_core.figures.reconstruction import reconstruction_figure
-from spca_core.figures.scores import outlier_figure
+from spca_core.figures.scores import OUTLIER_KEY, outlier_figure
 from spca_core.ui import current, state
 from spca_core.ui.results import parts
 
@@ -28,10 +28,7 @@ def observations(result: Result) -> None:
             caption = f"The subspace holds {pieces.share:.0%} of its sum of squares."
         parts.chart(result, "reconstruction", reconstruction_figure(result, pieces), caption)
     with right:
-        caption = (
-            f"{counted(len(found.outliers), 'outlier')} past the dashed cuts. Right is an extreme "
-            "score; high is badly described."
-        )
+        caption = f"{counted(len(found.outliers), 'outlier')}. {OUTLIER_KEY}"
         parts.chart(result, "outliers", outlier_figure(result, found, label), caption)
     if len(found.outliers):
         table = distances_table(result, found).iloc[found.outliers[:_MOST_LISTED]]

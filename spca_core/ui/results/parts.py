@@ -14,7 +14,6 @@ from spca_core.export.tables import inert
 from spca_core.figures.colouring import best_label
 from spca_core.ui import current, show, state
 
-MENU_WIDTH = 190
 _NO_LABEL = -1
 
 
@@ -37,7 +36,7 @@ def download(label: str, name: str, build: Callable[[], bytes], about: str, **op
 def chart(result: Result, name: str, figure: go.Figure, caption: str = "") -> None:
     """The downloads are of the figure as it is shown."""
     show.chart(figure, f"results_{name}")
-    with st.container(horizontal=True, vertical_alignment="top", gap="small"):
+    with st.container(horizontal=True, wrap=False):
         st.caption(caption)
         for kind in IMAGE_KINDS:
             build = partial(image, lambda: figure, kind, result)
@@ -61,7 +60,7 @@ def label_menu(result: Result, title: str = "Colour by") -> str | None:
         index=len(labels) if best is None else labels.index(best),
         format_func=lambda k: "Nothing" if k == _NO_LABEL else labels[k],
         help="A label of the observations; at first, the one that the scores tell most about.",
-        width=MENU_WIDTH,
+        width=190,
         **menu_key(title, tuple(labels)),
     )
     return None if chosen == _NO_LABEL else str(labels[chosen])

@@ -11,7 +11,7 @@ from spca_core.export.tables import selected_table, variance_table
 from spca_core.figures.heatmap import MOST_ROWS, heatmap_figure
 from spca_core.figures.loadings import MOST_BARS, bars_figure, curves_figure
 from spca_core.figures.scores import MOST_POINTS, scores_figure
-from spca_core.figures.scree import scree_figure
+from spca_core.figures.scree import SCREE_KEY, scree_figure
 from spca_core.figures.variance import variance_figure
 from spca_core.method.step import Stage
 from spca_core.ui import current, state
@@ -138,8 +138,7 @@ def heatmap(result: Result) -> None:
 def variance(result: Result) -> None:
     left, right = st.columns([3, 2]) if result.m else (st.container(), None)
     with left:
-        caption = "Two suggestions for m: each rule counts the eigenvalues above its dashed cut."
-        parts.chart(result, "scree", scree_figure(result.problem, result.settings.alpha), caption)
+        parts.chart(result, "scree", scree_figure(result.problem, result.settings.alpha), SCREE_KEY)
     if right is None:
         return
     with right:
