@@ -3,7 +3,6 @@
 import argparse
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
 
 from spca_core.cli import fit, reproduce
 from spca_core.cli.serve import serve
@@ -17,7 +16,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         return serve(words)
     if words[0] == "--version":
-        print(version("spca-explorer"))
+        from spca_core.export.record import PRODUCT
+
+        print(PRODUCT)
         return 0
     options = _parser().parse_args(words)
     try:

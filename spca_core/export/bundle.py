@@ -24,7 +24,7 @@ Files = dict[str, Callable[[], bytes]]
 IMAGE_KINDS = ("svg", "png")
 SIMULATED_DATA = "simulated_data.csv"
 # At 20 bytes a number, more would make a file that is too large to upload again.
-_MOST_SIMULATED_CELLS = 8_000_000
+MOST_SIMULATED_CELLS = 8_000_000
 
 _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "loadings.csv": tables.loadings_table,
@@ -60,7 +60,7 @@ def data_files(record: Record) -> Files:
         stem = record.example.file.partition(".")[0]
         paths = [FOLDER / record.example.file, *FOLDER.glob(f"{stem}.LICENSE")]
         return {path.name: path.read_bytes for path in paths}
-    if data.simulation and data.n * data.p <= _MOST_SIMULATED_CELLS:
+    if data.simulation and data.n * data.p <= MOST_SIMULATED_CELLS:
         return {SIMULATED_DATA: partial(tables.dataset_csv, data)}
     return {}
 

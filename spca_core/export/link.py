@@ -11,8 +11,7 @@ from urllib.parse import urlencode
 
 from spca_core.data.simulation import Simulation
 from spca_core.errors import InputError
-from spca_core.export.setup import SIMULATION, Setup
-from spca_core.readers.examples import EXAMPLES
+from spca_core.export.setup import SIMULATION, Setup, usual_settings
 from spca_core.settings import Settings
 
 VERSION = "1"
@@ -48,7 +47,7 @@ def from_query(query: Mapping[str, str]) -> tuple[Setup, list[str]]:
         setup = replace(setup, source=query.get("data", SIMULATION))
     except InputError as error:
         complaints.append(f"Part of the link was ignored: {error}")
-    settings = EXAMPLES[setup.source].settings if setup.source in EXAMPLES else setup.settings
+    settings = usual_settings(setup.source)
     return replace(
         setup,
         simulation=_apply(setup.simulation, query, _SIMULATION_NAMES, complaints),

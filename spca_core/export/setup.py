@@ -24,3 +24,10 @@ class Setup:
 
     def __post_init__(self) -> None:
         valid.choice("data", self.source, SOURCES)
+
+
+def usual_settings(source: str) -> Settings:
+    """What a source starts with, before anything is changed."""
+    if source in EXAMPLES:
+        return EXAMPLES[source].settings
+    return OPENING.settings if source == SIMULATION else Settings()

@@ -15,6 +15,7 @@ from spca_core.method.eigen import Eigenpairs
 from spca_core.method.subspace import independent_columns, unit_columns
 
 _SETTLED = 2e-4  # a sweep that closes less of the gap to ordinary PCA ends the climb
+_NEGLIGIBLE = 1e-6  # so does one that adds less than this share of the variance
 _ROTATION_ROUNDS = 30
 
 
@@ -58,7 +59,7 @@ def _climb(
             return reached and reached._replace(settled=True)
         loadings = unit_columns(loadings)
         better, variance = _sweep(covariance, loadings, budgets)
-        enough = _SETTLED * (ceiling - variance) + 1e-12 * ceiling
+        enough = _SETTLED * (ceiling - variance) + _NEGLIGIBLE * variance
         if reached and variance - reached.variance <= enough:
             return Climb(loadings, variance, settled=True)
         reached, loadings = Climb(loadings, variance, settled=False), better

@@ -30,7 +30,7 @@ def _in_wavelets(m: int) -> Settings:
 OPENING = Preset(
     "Two faint curves", Simulation(spikes=(6, 4), signals=("bumps", "doppler")), _in_wavelets(2)
 )
-_SPARSE = Simulation(n=256, p=1000, spikes=(8, 4), signals=("sparse",))
+_SPARSE = Simulation(n=400, p=1000, spikes=(12, 8), signals=("sparse",))
 
 PRESETS = (
     OPENING,

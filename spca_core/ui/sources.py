@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from spca_core.export.setup import FILE, SIMULATION
+from spca_core.export.setup import FILE, SIMULATION, usual_settings
 from spca_core.readers.examples import EXAMPLES
 from spca_core.studies.presets import PRESETS
 from spca_core.ui import controls, state
@@ -37,6 +37,6 @@ def choose(choice: str) -> None:
         _, simulation, settings = _PRESETS[choice]
         state.change(source=SIMULATION, simulation=simulation, settings=settings)
         return
-    usual = EXAMPLES[choice].settings if choice in EXAMPLES else PRESETS[0].settings
+    usual = usual_settings(choice)
     if choice != state.setup().source:
         state.change(source=choice, settings=state.session().settings_by_source.get(choice, usual))

@@ -6,6 +6,7 @@ import streamlit as st
 
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import Simulation
+from spca_core.export.bundle import MOST_SIMULATED_CELLS, SIMULATED_DATA
 from spca_core.export.setup import FILE
 from spca_core.export.tables import dataset_csv
 from spca_core.readers import Reading, ReadOptions
@@ -38,15 +39,7 @@ def summary(data: Dataset) -> None:
         if reading and not state.session().attempt:
             _layout_buttons(reading)
         elif data.simulation:
-            st.download_button(
-                "Download",
-                partial(dataset_csv, data),
-                "simulated.csv",
-                "text/csv",
-                on_click="ignore",
-                icon=":material/download:",
-                help="Saves these simulated observations as a CSV file.",
-            )
+            _download_button(data)
     if reading:
         _how_it_was_read(reading)
     elif data.simulation:
@@ -54,6 +47,19 @@ def summary(data: Dataset) -> None:
     else:
         example = EXAMPLES[source]
         st.markdown(f"{example.about}  \n:small[:gray[{example.credit}]]")
+
+
+def _download_button(data: Dataset) -> None:
+    st.download_button(
+        "Download",
+        partial(dataset_csv, data),
+        SIMULATED_DATA,
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+        disabled=data.n * data.p > MOST_SIMULATED_CELLS,
+        help=f"Saves the simulated observations as CSV, up to {MOST_SIMULATED_CELLS:,} cells.",
+    )
 
 
 def _layout_buttons(reading: Reading) -> None:
