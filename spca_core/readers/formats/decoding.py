@@ -98,7 +98,8 @@ def _code_page(content: bytes) -> str:
     window = content[max(0, start.start() - 30) if start else 0 :][: 16 * _SAMPLE]
     words = b" ".join(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][\x40-\xff]*", window[:_SAMPLE]))
     # A detector has nothing to go on in a few accents, and those are nearly always Western.
-    if len(re.findall(rb"[\x80-\xff]", words)) > 0.5 * len(words) and len(words) > 7:
+    is_other_script = len(re.findall(rb"[\x80-\xff]", words)) > 0.5 * len(words) > 3
+    if is_other_script and re.search(rb"[\x80-\xff]{3}", words):
         from charset_normalizer import from_bytes
 
         for match in from_bytes(words, cp_isolation=_CODE_PAGES):
