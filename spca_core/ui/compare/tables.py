@@ -89,6 +89,7 @@ def _draw(table: int, draws: list[list[Outcome]]) -> None:
         show.chart(agreement_figure(summary, measure), "compare_agreement")
     st.caption(published.legend(summary))
     _show_table(published.side_by_side(summary, table, measure))
+    st.caption(f"These checks are meant for {PAPER_RUNS} runs. With fewer, chance can fail them.")
     show.notes(
         [
             *(f"{claim}: {found}." for claim, found, _ in published.expectations(outcomes)),
