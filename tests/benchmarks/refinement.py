@@ -27,7 +27,7 @@ from tests.benchmarks.measure import seconds
 RUNS = 40
 RIVALS = ("itspca", "augspca", "corspca", "dtspca_trimmed", "dtspca")
 
-# Held out: none of these signals, lengths or sample sizes had a say in the method's constants.
+# Held out: none of these signals, lengths or shapes of data had a say in the method's constants.
 UNSEEN_SIGNALS = (
     *("HeaviSine", "Ramp", "Piece-Regular", "Riemann", "HiSine", "LoSine", "LinChirp"),
     *("TwoChirp", "QuadChirp", "MishMash", "WernerSorrows", "HypChirps", "LinChirps", "Chirps"),
@@ -84,10 +84,10 @@ def tables(runs):
 
 
 def unseen_ratio(name, n, p, spike, runs):
-    # Some demo signals come out one sample too long, or exist only at powers of two.
+    # Some demo signals come out one sample too long, or fail at certain lengths.
     try:
         curve = pywt.data.demo_signal(name, p)[:p]
-    except ValueError:
+    except (ValueError, IndexError):
         curve = np.interp(
             np.arange(p) / p, np.arange(2048) / 2048, pywt.data.demo_signal(name, 2048)
         )
