@@ -13,6 +13,7 @@ from spca_core.method.shrinkage import learn_by_group
 
 # The mean size of a coefficient's two neighbours makes its place quiet, stirred or busy.
 _BUSY_FROM = (1.5, 3.0)
+_KINDS = len(_BUSY_FROM) + 1
 # Risks are noisy estimates, so a family's weight falls slowly with its risk: by e for this much.
 _TEMPERATURE = 24.0
 
@@ -46,7 +47,7 @@ def _noise_and_risk(curve: Array, bank: FilterBank) -> tuple[Array, float]:
     """What one family takes for noise, and Stein's estimate of its error up to a constant."""
     coefficients = bank.analyse(curve)
     groups = _groups(coefficients, bank.spacings)
-    shrinkage = learn_by_group(coefficients, groups, np.repeat(bank.shares, len(_BUSY_FROM) + 1))
+    shrinkage = learn_by_group(coefficients, groups, np.repeat(bank.shares, _KINDS))
     noise = bank.synthesise(shrinkage.noise_in(coefficients, groups))
     return noise, float(noise @ noise + 2 * shrinkage.freedom)
 
@@ -56,9 +57,9 @@ def _groups(coefficients: Array, spacings: Indices) -> Indices:
 
     The neighbours belong to the same shift, so their noise is not the coefficient's own.
     """
-    groups = np.empty(coefficients.shape, dtype=np.intp)
-    for band, (sizes, spacing) in enumerate(zip(np.abs(coefficients), spacings, strict=True)):
+    around = np.empty(coefficients.shape)
+    for total, sizes, spacing in zip(around, np.abs(coefficients), spacings, strict=True):
         wrapped = np.concatenate([sizes[-spacing:], sizes, sizes[:spacing]])
-        around = (wrapped[: len(sizes)] + wrapped[-len(sizes) :]) / 2
-        groups[band] = band * (len(_BUSY_FROM) + 1) + np.searchsorted(_BUSY_FROM, around)
-    return groups
+        np.add(wrapped[: len(sizes)], wrapped[-len(sizes) :], out=total)
+    busyness = np.sum([around > 2 * size for size in _BUSY_FROM], axis=0, dtype=np.uint8)
+    return np.asarray(np.arange(len(around))[:, None] * _KINDS + busyness)
