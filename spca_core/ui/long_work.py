@@ -27,6 +27,7 @@ class Work(Generic[T]):
     running: bool
     results: list[T] = field(default_factory=list)
     done: bool = False
+    seconds: float = 0.0  # spent on it so far
     refusal: str = ""  # the message of the InputError that ended it
     steps: Iterator[T | None] | None = None
     # An interrupted script finishes its step in its own thread while the next one starts.
@@ -109,7 +110,9 @@ def run_steps(
         if results:
             draw(results)
     if running:
-        seconds = max(_SLICE, _WORK_PER_DRAWING * (time.monotonic() - began))
+        # The browser keeps each superseded chart until the work rests, so slices grow longer.
+        seconds = max(_SLICE, _WORK_PER_DRAWING * (time.monotonic() - began), work.seconds / 10)
+        work.seconds += seconds
         _work_for(seconds, work, start, lambda: _progress(bar, work, total))
         st.rerun()
     return results

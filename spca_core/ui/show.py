@@ -39,4 +39,4 @@ def chart(figure: go.Figure, key: str, **options: Any) -> Any:
         "modeBarButtonsToRemove": ["lasso2d", "select2d", "autoScale2d"],
         "toImageButtonOptions": {"filename": key, "scale": 2},
     }
-    return st.plotly_chart(figure, key=key, config=config, **options)
+    return st.plotly_chart(figure, key=key, config=config, theme=None, **options)

@@ -12,6 +12,7 @@ from spca_core.ui.sources import source_menu
 
 _M_STOPS = (*range(1, 11), 12, 15, 20, 30, 40, 50)
 _USUAL_GAMMA, _USUAL_BUDGET = 1.5, 20
+_GAMMA_ENDS = (6.0, 60.0, 600.0)  # real data can need far more, so reaching an end extends it
 _WAVELETS = {
     None: "None",
     "sym8": "Symmlet 8 (the paper's)",
@@ -52,7 +53,7 @@ def _main_controls() -> None:
         "gamma",
         gamma,
         lambda new: state.change_settings(gamma=new, n_nonzero=None),
-        max_value=max(6.0, gamma),
+        max_value=next((end for end in _GAMMA_ENDS if gamma < end), gamma),
         step=0.05,
         format="%g",
     )
