@@ -8,11 +8,12 @@ from spca_core.ui import controls, current, show, state
 from spca_core.ui.headline import headline
 from spca_core.ui.help import READING_THE_PANELS
 from spca_core.ui.model_check import show_model_check
-from spca_core.ui.player import show_player
+from spca_core.ui.player import load_plotly, show_player
 from spca_core.ui.shell import ensure_shell
 
 ensure_shell()
 
+load_plotly()
 result = current.result()
 headline(result)
 if result.history[0].m:

@@ -1,5 +1,6 @@
 """What is settled before the loop: m, the start and the levels. Each departure gets a note."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from spca_core.method import levels, rank
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.eigen import Eigenpairs
 from spca_core.method.itspca import Levels
+from spca_core.method.screening import ScreenedProduct
 from spca_core.method.start import big_features, highest_variance_pca, random_start
 from spca_core.method.step import Step
 from spca_core.method.subspace import independent_columns
@@ -20,6 +22,7 @@ from spca_core.settings import Settings
 class Plan(NamedTuple):
     start: Step
     levels: Levels
+    times_s: Callable[[Array], Array]
     eigenvalues: Array  # the l_j behind the levels and K_s
 
 
@@ -98,7 +101,10 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
         levels_for = levels.within_budget(allowed)
     else:
         levels_for = levels.tracking(covariance, gamma) if dense else levels.fixed(paper_levels)
-    return Plan(Step.of(columns), levels_for, pairs.values)
+    # Screening needs levels known in advance, and a rule that is sure to kill what is below them.
+    screened = not dense and not callable(settings.threshold)
+    times_s = ScreenedProduct(covariance, paper_levels) if screened else covariance.times
+    return Plan(Step.of(columns), levels_for, times_s, pairs.values)
 
 
 def budgets(problem: Problem, settings: Settings, m: int) -> Indices:

@@ -114,7 +114,7 @@ class Problem:
         values, vectors = _down_to(self.noise_edge, self.pca, most)
         above = vectors[:, : min(int(np.sum(values > self.noise_edge)), most)]
         # Under heavy tails, independent features do produce the spike of one wild observation.
-        shared = np.flatnonzero(~rank.from_one_observation(self.covariance, above))
+        shared = np.flatnonzero(~rank.from_one_observation(self.covariance.scores(above)))
         return int(shared.max(initial=-1)) + 1
 
 

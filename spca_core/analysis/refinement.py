@@ -49,8 +49,9 @@ def refined_step(problem: Problem, last: Step, notes: list[str]) -> Step | None:
     )
     step = Step.of(basis, last.index + 1, Stage.REFINED, components=last.components)
     # The sign rule could flip a column whose two largest entries have traded places.
-    rows = step.rows * signs_towards(step.loadings, last.loadings)
-    return replace(step, rows=rows, change=loss(start, basis), stop_reason=last.stop_reason)
+    signs = signs_towards(step.loadings, last.loadings)
+    step = replace(step, rows=step.rows * signs, basis_rows=step.basis_rows * signs)
+    return replace(step, change=loss(start, basis), stop_reason=last.stop_reason)
 
 
 def shrinkage_curve(problem: Problem, step: Step, component: int = 0) -> ShrinkageCurve:

@@ -14,7 +14,6 @@ from spca_core.analysis.result import Result
 from spca_core.data.dataset import Dataset
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.ascent import ascend
-from spca_core.method.covariance import DataCovariance
 from spca_core.method.itspca import itspca
 from spca_core.method.step import Stage, Step, StopReason
 from spca_core.method.stopping import Stopping, planned_steps
@@ -41,11 +40,10 @@ def solve(
     history = _remember(steps(problem, settings, limits, notes), on_step, notes)
     last, covariance = history[-1], problem.covariance
     working_basis = last.working_basis
-    if isinstance(covariance, DataCovariance):
-        scores = covariance.scores(working_basis)
-        score_covariance = scores.T @ scores / covariance.n
-    else:
-        scores, score_covariance = np.zeros((0, last.m)), covariance.projected(working_basis)
+    scores = covariance.scores(working_basis)
+    score_covariance = (
+        scores.T @ scores / covariance.n if len(scores) else covariance.projected(working_basis)
+    )
     assert last.stop_reason is not None
     result = Result(
         basis=problem.to_features(working_basis),
@@ -57,7 +55,7 @@ def solve(
         problem=problem,
         score_covariance=score_covariance,
     )
-    notes += verdict.doubts(problem, result.sparse_step, np.diag(score_covariance), settings.alpha)
+    notes += verdict.doubts(result, scores)
     return result
 
 
@@ -91,7 +89,7 @@ def _itspca_steps(problem: Problem, settings: Settings, m: int, notes: list[str]
             "Your threshold function breaks the paper's condition (zero up to the level, and no "
             "entry moved by more than the level), so its theorems do not apply."
         )
-    start, levels, eigenvalues = make_plan(problem, settings, m, notes)
+    start, levels, times_s, eigenvalues = make_plan(problem, settings, m, notes)
     tolerance = covariance.n**-2.0
     planned = (
         planned_steps(eigenvalues, start.m, covariance.n) if settings.stop == "theory" else None
@@ -100,7 +98,7 @@ def _itspca_steps(problem: Problem, settings: Settings, m: int, notes: list[str]
 
     last = start
     stopping = Stopping(tolerance, settings.max_iter, planned)
-    for step in itspca(covariance, start, rule, levels, stopping):
+    for step in itspca(times_s, start, rule, levels, stopping):
         if step.stop_reason is None:
             yield step
         last = step

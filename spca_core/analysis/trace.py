@@ -14,7 +14,7 @@ from spca_core.method.theory import high_signal_set
 
 def degrees(a: Array, b: Array, count: int) -> Array:
     """`count` canonical angles, largest first. A direction that one basis lacks is at 90°."""
-    rows = np.union1d(nonzero_rows(a), nonzero_rows(b))
+    rows = nonzero_rows(np.hstack([a, b]))
     angles = np.degrees(canonical_angles(a[rows], b[rows]))
     return np.concatenate([np.full(count - len(angles), 90.0), angles])
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from spca_core import validation as valid
-from spca_core.analysis.problem import Problem
+from spca_core.analysis.result import Result
 from spca_core.method import rank
 from spca_core.method.arrays import Array
 from spca_core.method.step import Step, StopReason
@@ -54,11 +54,12 @@ def stop_notes(reason: StopReason, last: Step, started: int, settings: Settings)
     return notes
 
 
-def doubts(problem: Problem, last: Step, variances: Array, alpha: float) -> list[str]:
-    """Notes on components that noise alone would have produced."""
+def doubts(result: Result, scores: Array) -> list[str]:
+    """Notes on components that noise alone would have produced. `scores` are in noise units."""
+    problem, last, alpha = result.problem, result.sparse_step, result.settings.alpha
     sizes = np.count_nonzero(last.rows, axis=0)
     edges = [rank.sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
-    weak = np.flatnonzero(variances <= edges)
+    weak = np.flatnonzero(np.diag(result.score_covariance) <= edges)
     if weak.size:
         vouched_for = max(problem.paper_rank(alpha).spikes, problem.second_opinion(last.m))
         weak = weak[weak >= vouched_for]
@@ -74,7 +75,7 @@ def doubts(problem: Problem, last: Step, variances: Array, alpha: float) -> list
             f"Component {valid.listing(lone + 1)} rests on a single feature, held up by its own "
             "variance. It shows no pattern that features share."
         )
-    wild = np.flatnonzero(rank.from_one_observation(problem.covariance, last.loadings))
+    wild = np.flatnonzero(rank.from_one_observation(scores))
     if wild.size:
         notes.append(
             f"Component {valid.listing(wild + 1)} owes most of its variance to a single "

@@ -10,7 +10,6 @@ from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse
 from scipy.special import gammaincinv
 
@@ -135,7 +134,7 @@ def _quartile_ratio(values: Array) -> float:
 
 
 def _bulk_spread(block: Array, rank: int) -> float:
-    return _quartile_ratio(scipy.linalg.eigvalsh(block)[-rank:-MAX_SPIKES])
+    return _quartile_ratio(np.linalg.eigvalsh(block)[-rank:-MAX_SPIKES])
 
 
 @lru_cache(maxsize=32)

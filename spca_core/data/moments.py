@@ -1,4 +1,4 @@
-"""Each feature's mean and standard deviation, in one pass and without a copy of the data."""
+"""Each feature's mean and standard deviation, without a copy of the data."""
 
 from typing import Any, NamedTuple
 
@@ -29,6 +29,15 @@ def column_moments(values: Any) -> Moments:
 
 
 def _dense(values: Any) -> tuple[Array, Array]:
+    if values.dtype == np.float64 and values.flags.forc:
+        mean = np.ones(len(values)) @ values / len(values)
+        variance = np.einsum("ij,ij->j", values, values) / len(values) - mean**2
+        if np.all(variance >= 1e-3 * mean**2):  # at most three digits were cancelled
+            return mean, variance
+    return _from_first_row(values)
+
+
+def _from_first_row(values: Any) -> tuple[Array, Array]:
     # Measuring from the first row keeps a huge mean from cancelling the digits that matter.
     origin = values[0].astype(np.float64)
     n, p = values.shape

@@ -31,6 +31,18 @@ def thinned(x: Array, y: Array, bins: int = 400) -> tuple[Array, Array]:
     return x[kept], y[kept]
 
 
+def thinned_curves(x: Array, curves: Array, bins: int) -> list[tuple[Array, Array]]:
+    """Like `thinned`, for many rows at once, with stretches of equally many points."""
+    if len(x) <= 2 * bins:
+        return [(x, curve) for curve in curves]
+    width = -(-len(x) // bins)
+    padded = np.pad(curves, ((0, 0), (0, -len(x) % width)), mode="edge")
+    stretches = padded.reshape(len(curves), -1, width)
+    ends = np.sort([stretches.argmin(axis=2), stretches.argmax(axis=2)], axis=0)
+    kept = (ends + np.arange(0, len(x), width)).transpose(1, 2, 0).reshape(len(curves), -1)
+    return [(x[row], curve[row]) for row, curve in zip(kept, curves, strict=True)]
+
+
 def sticks(x: Array, base: Array | float, tip: Array) -> tuple[Array, Array]:
     """One line that draws every stick, with gaps between: ten times as fast as bars."""
     xs, ys = np.repeat(x, 3).astype(np.float64), np.full(3 * len(x), np.nan)

@@ -59,6 +59,10 @@ class Covariance(ABC):
     def times(self, thin: Array) -> Array:
         """S @ thin, which reads only the features where `thin` is not zero on its way in."""
 
+    @abstractmethod
+    def scores(self, thin: Array) -> Array:
+        """X @ thin, with a row for each observation that is at hand."""
+
     def projected(self, thin: Array) -> Array:
         """thin' S thin, the covariance of the scores."""
         return thin.T @ self.times(thin)
@@ -75,6 +79,9 @@ class GivenCovariance(Covariance):
         weights = self.weights[:, None]
         return np.asarray(weights * (self.values @ (weights * thin)))
 
+    def scores(self, thin: Array) -> Array:
+        return np.zeros((0, thin.shape[1]))
+
 
 class DataCovariance(Covariance):
     """`values` holds n observations X, and S = X'X/n after centring and weighting."""
@@ -84,7 +91,6 @@ class DataCovariance(Covariance):
         """A few centred and weighted columns, dense."""
 
     def scores(self, thin: Array) -> Array:
-        """X @ thin."""
         weighted = self.weights[:, None] * thin
         return np.asarray(self.values @ self._cast(weighted) - self.mean @ weighted)
 
@@ -150,7 +156,9 @@ class DenseCovariance(DataCovariance):
 
     def back_project(self, scores: Array) -> Array:
         if not self._mean_drowns_data:
-            return super().back_project(scores)
+            # BLAS repacks X for a matrix product, which costs more than a second pass.
+            parts = np.hsplit(scores, 2) if scores.shape[1] == 2 else [scores]
+            return np.hstack([DataCovariance.back_project(self, part) for part in parts])
         product = np.zeros((scores.shape[1], self.p))
         for rows in chunks(self.n, self.p):
             product += scores[rows].T @ (self.values[rows] - self.mean)

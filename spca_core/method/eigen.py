@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from spca_core.method.arrays import Array, Indices
@@ -43,10 +42,8 @@ def leading_eigenpairs(
 
 
 def _leading(symmetric: Array, count: int) -> tuple[Array, Array]:
-    size = len(symmetric)
-    values, vectors = scipy.linalg.eigh(symmetric, subset_by_index=(size - count, size - 1))
-    if len(values) < count:  # LAPACK's subset driver can miss members of a tight cluster
-        values, vectors = np.linalg.eigh(symmetric)
+    # SciPy could find only a few, but its BLAS threads and NumPy's then fight over the cores.
+    values, vectors = np.linalg.eigh(symmetric)
     return values[::-1][:count], vectors[:, ::-1][:, :count]
 
 

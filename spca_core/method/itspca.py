@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import count
 
 from spca_core.method.arrays import Array
-from spca_core.method.covariance import Covariance
 from spca_core.method.step import Stage, Step
 from spca_core.method.stopping import Stopping
 from spca_core.method.subspace import independent_columns, loss
@@ -16,13 +15,17 @@ Levels = Callable[[Array, Step], Array]
 
 
 def itspca(
-    covariance: Covariance, start: Step, rule: Rule, levels_for: Levels, stopping: Stopping
+    times_s: Callable[[Array], Array],
+    start: Step,
+    rule: Rule,
+    levels_for: Levels,
+    stopping: Stopping,
 ) -> Iterator[Step]:
     """Yield the iterates after `start`. The last one carries the reason for stopping."""
     step, basis = start, start.working_basis
     for k in count(1):
         # 1. Multiplication
-        product = covariance.times(basis)
+        product = times_s(basis)
 
         # 2. Thresholding
         levels = levels_for(product, step)

@@ -1,12 +1,13 @@
 """How many components: the paper's rule (section 3.5), and a second opinion."""
 
+from bisect import bisect
+from math import lgamma
+
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import brentq
-from scipy.special import gammaln
 
 from spca_core.method.arrays import Array
-from spca_core.method.covariance import Covariance, DataCovariance
+from spca_core.method.covariance import Covariance
 
 GAP_CONSTANT = 15  # the paper's κ̄
 _TRACY_WIDOM_MARGIN = 3.3  # its 99.9% point
@@ -41,23 +42,25 @@ def noise_edge(variances: Array, n: int) -> float:
     def odds(c: float) -> Array:
         return np.asarray(c * shares / (1 - c * shares))
 
-    c = brentq(lambda c: np.sum(odds(c) ** 2) - n, 0.0, 1 - 1e-12)
+    # The edge is where the squared odds, which rise with c on (0, 1), sum to n.
+    grid = range(2**30)
+    c = bisect(grid, n, key=lambda i: np.sum(odds(i / len(grid)) ** 2)) / len(grid)
     edge = (1 + odds(c).sum() / n) / c
     spread = np.cbrt(1 + np.sum(odds(c) ** 3) / n) / c / n ** (2 / 3)
     return float(largest * (edge + _TRACY_WIDOM_MARGIN * spread))
 
 
-def from_one_observation(covariance: Covariance, directions: Array) -> NDArray[np.bool_]:
-    """For each direction, whether a single observation supplies most of its variance."""
+def from_one_observation(scores: Array) -> NDArray[np.bool_]:
+    """For each column of scores, whether a single observation supplies most of its variance."""
+    squares = scores**2
     # Among a handful of observations, one does so by chance.
-    if not isinstance(covariance, DataCovariance) or covariance.n < 20 or not directions.size:
-        return np.zeros(directions.shape[1], dtype=bool)
-    squares = covariance.scores(directions) ** 2
-    return np.asarray(squares.max(axis=0) > 0.5 * squares.sum(axis=0))
+    return np.asarray(
+        (squares.max(axis=0, initial=0) > squares.sum(axis=0) / 2) & (len(scores) >= 20)
+    )
 
 
 def sparse_noise_edge(covariance: Covariance, size: int) -> float:
     """About the most variance that the best `size` features of white noise can show."""
     p = len(covariance.features)
-    log_choices = gammaln(p + 1) - gammaln(size + 1) - gammaln(p - size + 1)
+    log_choices = lgamma(p + 1) - lgamma(size + 1) - lgamma(p - size + 1)
     return float((1 + np.sqrt((size + 2 * log_choices + 6) / covariance.n)) ** 2)

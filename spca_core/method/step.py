@@ -53,7 +53,8 @@ class Step:
     stage: Stage
     p: int
     support: Indices
-    rows: Array
+    rows: Array  # of the loadings
+    basis_rows: Array
     components: Indices  # the column of the start that each column descends from
     levels: Array
     change: float = np.nan
@@ -61,7 +62,7 @@ class Step:
     to_features: Callable[[Array], Array] | None = None
 
     def __post_init__(self) -> None:
-        for array in (self.support, self.rows, self.components, self.levels):
+        for array in (self.support, self.rows, self.basis_rows, self.components, self.levels):
             array.flags.writeable = False
 
     @classmethod
@@ -76,12 +77,14 @@ class Step:
     ) -> "Step":
         """The step whose loadings are these independent columns, at unit length."""
         support = nonzero_rows(columns)
+        rows = unit_columns(columns[support])
         return cls(
             index=index,
             stage=stage,
             p=len(columns),
             support=support,
-            rows=unit_columns(columns[support]),
+            rows=rows,
+            basis_rows=orthonormalise(rows),
             components=np.arange(columns.shape[1]) if components is None else components,
             levels=np.zeros(0) if levels is None else levels,
         )
@@ -98,7 +101,7 @@ class Step:
     @property
     def working_basis(self) -> Array:
         """The paper's Q: p × m and orthonormal, in the working basis."""
-        return pad_rows(orthonormalise(self.rows), self.support, self.p)
+        return pad_rows(self.basis_rows, self.support, self.p)
 
     @property
     def basis(self) -> Array:

@@ -10,7 +10,7 @@ _DEPENDENT = 1e-10
 
 def nonzero_rows(matrix: Array) -> Indices:
     # A product is several times as fast as any() along the short axis of a thin matrix.
-    return np.flatnonzero((matrix != 0) @ np.ones(matrix.shape[1], dtype=bool))
+    return np.flatnonzero(np.abs(matrix) @ np.ones(matrix.shape[1]))
 
 
 def pad_rows(rows: Array, support: Indices, p: int) -> Array:
@@ -90,4 +90,5 @@ def loss(a: Array, b: Array) -> float:
     """The paper's loss between two orthonormal bases; 1 when their dimensions differ."""
     if a.shape[1] != b.shape[1]:
         return 1.0
-    return float(canonical_sines(a, b).max(initial=0.0) ** 2)
+    outside = b - a @ (a.T @ b)
+    return min(float(np.linalg.eigvalsh(outside.T @ outside).max(initial=0.0)), 1.0)

@@ -71,9 +71,7 @@ def result() -> Result:
 
 
 def _fit(status: Any) -> Result:
-    shown_at = time.monotonic() + _PROGRESS_AFTER
-    with status, st.spinner("Preparing the data…"):
-        posed = problem()
+    settings, shown_at = state.setup().settings, time.monotonic() + _PROGRESS_AFTER
 
     def progress(share: float, text: str = "Cross-validating γ…") -> None:
         nonlocal shown_at
@@ -81,13 +79,13 @@ def _fit(status: Any) -> Result:
             shown_at = time.monotonic() + 0.1
             status.progress(min(share, 1.0), text)
 
-    settings, notes = resolve_gamma(posed, state.setup().settings, on_progress=progress)
-
     def report(step: Step) -> None:
         text = f"Iteration {step.index}: {len(step.support):,} features selected"
         progress(step.index / settings.max_iter, text)
 
     with status, st.spinner("Fitting…"):
+        posed = problem()
+        settings, notes = resolve_gamma(posed, settings, on_progress=progress)
         fitted = solve(posed, settings, on_step=report)
     status.empty()
     fitted.notes.extend(notes)

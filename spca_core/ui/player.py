@@ -9,38 +9,47 @@ from importlib.resources import files
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from spca_core.figures.player.animation import source
+from spca_core.figures.player import source
 
-_MOUNT = """
-function loadPlotly(url) {
-  return (window.spcaPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: url, onerror: reject });
+_LOAD = """
+export default function ({ data }) {
+  window.spcaPlotly ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: data.url });
     script.onload = () => resolve(window.Plotly);
+    script.onerror = reject;
     document.head.append(script);
-  }));
+  });
 }
-
+"""
+_MOUNT = """
 export default function ({ parentElement, data }) {
   const root = parentElement.querySelector(".spca-player");
-  loadPlotly(data.library).then((Plotly) => {
+  root.wanted = data.animation;
+  (async () => {
+    while (!window.spcaPlotly) await new Promise(requestAnimationFrame);
+    const Plotly = await window.spcaPlotly;
     root.player ??= new Player(root, Plotly);
-    if (root.shown !== data.animation) root.player.show(JSON.parse(data.animation));
-    root.shown = data.animation;
-  });
+    if (root.shown !== root.wanted) root.player.show(JSON.parse((root.shown = root.wanted)));
+  })();
 }
 """
 
 
-def show_player(animation_json: str) -> None:
+def load_plotly() -> None:
+    """Call this before the fit, so that the browser fetches plotly.js in the meantime."""
     # Declaring a component is how Streamlit is asked to serve a folder.
     library = declare_component("plotly", path=str(files("plotly") / "package_data"))
     base = str(st.get_option("server.baseUrlPath")).strip("/")
+    url = f"{'/' if base else ''}{base}/component/{library.name}/plotly.min.js"
+    st.components.v2.component("spca_plotly", js=_LOAD)(key="plotly_loader", data={"url": url})
+
+
+def show_player(animation_json: str) -> None:
     mount = st.components.v2.component(
         "spca_player",
-        html='<div class="spca-player"><div class="graph"></div></div>',
+        html='<div class="spca-player"><div class="stage"></div></div>',
         css=source("player.css"),
         js=source("player.js") + _MOUNT,
         isolate_styles=False,
     )
-    url = f"{'/' if base else ''}{base}/component/{library.name}/plotly.min.js"
-    mount(key="player", data={"library": url, "animation": animation_json})
+    mount(key="player", data={"animation": animation_json})

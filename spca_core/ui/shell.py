@@ -3,6 +3,7 @@
 from contextvars import ContextVar
 
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from spca_core.errors import InputError
 from spca_core.locations import APP_ROOT, ASSETS
@@ -17,6 +18,10 @@ PAGES = {
     "Compare": "compare_arrows",
     "Learn": "school",
 }
+
+# The products are thin and the cores are shared, with other sessions or with the browser. A
+# second BLAS thread gains little, and spins on a core long after each product.
+threadpool_limits(1)
 
 _inside = ContextVar("inside_shell", default=False)
 
@@ -34,7 +39,6 @@ def run() -> None:
 
     session = state.session()
     sidebar()
-    state.write_url()
     with st.container():
         while session.messages:
             show.warning(session.messages.pop(0))
@@ -46,6 +50,7 @@ def run() -> None:
         show.error(error)
     finally:
         _inside.reset(token)
+        state.write_url()  # last, since the browser redraws all widgets for a new address
 
 
 def ensure_shell() -> None:

@@ -6,11 +6,12 @@ import os
 import platform
 
 PARTS = ("fitting", "large", "reading", "app", "classroom")
+ACCURACY = ("refinement", "tuning")
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)} by default; also {', '.join(ACCURACY)}")
 chosen = parser.parse_args().parts or PARTS
-if unknown := set(chosen) - set(PARTS):
+if unknown := set(chosen) - {*PARTS, *ACCURACY}:
     parser.error(f"no such part: {', '.join(unknown)}")
 
 print(f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}")

@@ -20,11 +20,11 @@ import streamlit as st
 gamma = st.sidebar.slider("γ", 0.0, 6.0, 1.5, 0.05)
 st.plotly_chart(go.Figure(go.Scatter(y=[0, gamma, 1])))
 """
-CHART = ".js-plotly-plot .scatterlayer .trace"
+CHART = ".js-plotly-plot .xtick"
 
 # From the key press to the first paint after the drawn lines have changed.
 WATCH = """() => {
-    const drawn = () => [...document.querySelectorAll(".js-plotly-plot .js-line")]
+    const drawn = () => [...document.querySelectorAll(".js-line, .marks path")]
         .map((path) => path.getAttribute("d")).join();
     const before = drawn();
     window.redraw = new Promise((resolve) => addEventListener("keydown", (press) => {
@@ -35,11 +35,12 @@ WATCH = """() => {
     }, { once: true, capture: true }));
 }"""
 
-# Frames that Plotly finished drawing in a second, while the player is set to 30.
+# Frames drawn in a second, while the player is set to 30.
 FRAME_RATE = """async () => {
     const root = document.querySelector(".spca-player");
     const times = [];
-    root.querySelector(".graph").on("plotly_animatingframe", () => times.push(performance.now()));
+    new MutationObserver(() => times.push(performance.now()))
+        .observe(root.querySelector(".marks"), { attributes: true, subtree: true });
     root.querySelector("select").value = 30;
     root.querySelector(".play").click();
     while (root.player.playing) await new Promise((resolve) => setTimeout(resolve, 100));

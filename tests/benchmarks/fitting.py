@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 from sklearn.decomposition import PCA, SparsePCA
+from threadpoolctl import threadpool_limits
 
 import spca_core as sp
 from spca_core.data.wavelets import WaveletBasis
@@ -23,10 +24,14 @@ def first_block(n=1024, p=2048):
 
 def against_scikit_learn(x, truth):
     randomized = PCA(4, svd_solver="randomized", random_state=0)
-    ours, theirs = seconds(lambda: sp.fit(x, m=4), lambda: randomized.fit(x))
+    # Not in turns: scikit-learn leaves BLAS threads spinning, which would be charged to us.
+    (ours,), (theirs,) = seconds(lambda: sp.fit(x, m=4)), seconds(lambda: randomized.fit(x))
     print(f"sp.fit: {ours * 1e3:.1f} ms, loss {sp.subspace_loss(sp.fit(x, m=4).basis, truth):.4f}")
     loss = sp.subspace_loss(randomized.components_.T, truth)
     print(f"randomized PCA: {theirs * 1e3:.0f} ms, loss {loss:.4f}, {theirs / ours:.1f} times ours")
+    with threadpool_limits(1):
+        alone = seconds(lambda: sp.fit(x, m=4), lambda: randomized.fit(x))
+    print(f"  both on one thread: {alone[1] * 1e3:.0f} ms, {alone[1] / alone[0]:.1f} times ours")
 
     runs = []
     for penalty in PENALTIES:

@@ -10,7 +10,7 @@ from tests.browser.harness import go_to, settle
 
 
 def player(page):
-    expect(page.locator(".spca-player .scatterlayer").first).to_be_attached()
+    expect(page.locator(".spca-player .marks > svg").first).to_be_attached()
     return page.locator(".spca-player")
 
 
@@ -19,11 +19,10 @@ def headline(page):
 
 
 def drawing(page):
-    page.evaluate("new Promise(done => setTimeout(() => requestAnimationFrame(done), 200))")
     paths = (
         "layer => [...layer.querySelectorAll('path')].map(path => path.getAttribute('d')).join()"
     )
-    return [layer.evaluate(paths) for layer in page.locator(".spca-player .scatterlayer").all()]
+    return [layer.evaluate(paths) for layer in page.locator(".spca-player .marks > svg").all()]
 
 
 def nudge(page, label, key="ArrowRight"):
@@ -67,6 +66,28 @@ def test_the_player_and_the_four_controls_fit_a_projector(visit):
     page = visit()
     for part in (player(page), page.locator(".st-key-alpha"), page.locator(".st-key-m")):
         expect(part).to_be_in_viewport(ratio=1)
+
+
+def test_every_panel_has_its_axes_and_the_marks_lie_on_them(visit):
+    page = visit()
+    root, (_, selected, last, *_) = player(page), headline(page)
+    for title in ("angle", "features", "coarse to fine", "resolution level", "position t"):
+        expect(root.locator(".infolayer text", has_text=title).first).to_be_visible()
+    # Plotly names the point under the pointer, so this ties our paths to its axes.
+    x, y = root.locator(".marks > svg").nth(1).evaluate(
+        """area => {
+            const size = [...area.querySelectorAll("[stroke-linecap]")][0];
+            const end = size.getAttribute("d").split("M").pop().replace("h0", "");
+            const point = new DOMPoint(...end.split(" ").map(Number));
+            const { x, y } = point.matrixTransform(size.getScreenCTM());
+            return [x, y];
+        }"""
+    )
+    for offset in (1, 0):
+        page.mouse.move(x + offset, y)
+        page.wait_for_timeout(300)
+    label = f"{selected.split()[0]} selected at iteration {last}"
+    expect(root.locator(".hoverlayer")).to_have_text(label)
 
 
 def test_a_new_fit_redraws_the_same_graph(visit):

@@ -27,7 +27,7 @@ def open_report(browser, path):
     page.on("pageerror", lambda error: events.append(str(error)))
     page.on("console", lambda line: line.type == "error" and events.append(line.text))
     page.goto(path.as_uri())
-    expect(page.locator(".spca-player .scatterlayer .trace").first).to_be_attached()
+    expect(page.locator(".spca-player .marks path").first).to_be_attached()
     return page, events
 
 

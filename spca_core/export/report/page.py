@@ -21,7 +21,7 @@ from spca_core.export.script import script
 from spca_core.export.settings_file import to_json
 from spca_core.export.summary import ALL_IS_WELL, printable, source_notes
 from spca_core.export.tables import selected_table
-from spca_core.figures.player.animation import animate, source
+from spca_core.figures.player import animate, source
 from spca_core.figures.scores import OUTLIER_KEY
 from spca_core.figures.scree import SCREE_KEY
 

@@ -1,5 +1,5 @@
 """The iteration player: five linked panels in one figure, played in the browser."""
 
-from spca_core.figures.player.animation import Animation, animate
+from spca_core.figures.player.animation import Animation, animate, source
 
-__all__ = ["Animation", "animate"]
+__all__ = ["Animation", "animate", "source"]

@@ -1,5 +1,7 @@
 """The two panels of loadings: in the working basis, and in the data's own features."""
 
+from functools import cache
+
 import numpy as np
 
 from spca_core.analysis import Problem
@@ -71,10 +73,8 @@ def original_panel(problem: Problem, columns: Columns) -> Panel:
             curves.append(columns.truth[:, j])
         # Centre the row on the range that the curves cover, so that one-sided peaks fill it.
         low, high = min(np.min(curves), 0.0), max(np.max(curves), 0.0)
-        points = [
-            marks.thinned(x, (curve - (low + high) / 2) / (high - low or 1.0) * 0.95 - j, 280)
-            for curve in curves
-        ]
+        rows = (np.array(curves) - (low + high) / 2) / (high - low or 1.0) * 0.95 - j
+        points = marks.thinned_curves(x, rows, 280)
         if j < truths:
             layers.append(Layer(line(FAINT, 4), [points.pop()]))
         layers.append(Layer(line(component_colour(j), 1.5), points))
@@ -135,6 +135,7 @@ def _stick_layers(
 ) -> list[Layer]:
     """Component j as sticks that stand on `floors`, with a dot on each tip when they are few."""
     scale = longest / np.abs(columns.loadings).max()
+    name = cache(lambda v: plain(problem.working_names[v], 60))
     sticks, tips, texts = [], [], []
     for column in columns.loadings[..., j]:
         drawn = np.flatnonzero(column)
@@ -145,7 +146,7 @@ def _stick_layers(
         sticks.append(marks.sticks(x[drawn], floors[drawn], floors[drawn] + scale * column[drawn]))
         dotted = drawn if few else drawn[:0]
         tips.append((x[dotted], floors[dotted] + scale * column[dotted]))
-        texts.append([f"{plain(problem.working_names[v], 60)}: {column[v]:.3f}" for v in dotted])
+        texts.append([f"{name(v)}: {column[v]:.3f}" for v in dotted.tolist()])
     colour = component_colour(j)
     return [
         Layer(line(colour, 1.5), sticks),

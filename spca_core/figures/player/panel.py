@@ -4,6 +4,7 @@ Traces and axes are Plotly's own dictionaries: checking them through its classes
 longer than the fit.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -50,6 +51,12 @@ def hover(template: str) -> Spec:
 
 def axis(title: str, low: float, high: float, **extra: Any) -> Spec:
     return {"title": {"text": title}, "range": [float(low), float(high)]} | extra
+
+
+def rounded_up(value: float) -> float:
+    """The end of an axis. Few are possible, so axes mostly hold still while a slider moves."""
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(step * decade for step in (1, 1.5, 2, 3, 4, 5, 7, 10) if step * decade >= value)
 
 
 def named_rows(title: str, names: list[str], margin: float = 0.7) -> Spec:

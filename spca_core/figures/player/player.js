@@ -1,13 +1,10 @@
 // Plays an animation made by animation.py. The app and the HTML report both use it.
-// It keeps one Plotly graph for its whole life, so neither a frame nor a new fit flickers.
+// Plotly draws the axes and answers the pointer. The marks are one SVG path a layer, set here,
+// because Plotly's own animation of this many traces falls short of 30 frames a second.
 
 const NARROW_WIDTH = 620;
 const SPEEDS = [1, 2, 5, 10, 30];
-const AT_ONCE = {
-  mode: "immediate",
-  transition: { duration: 0 },
-  frame: { duration: 0, redraw: false },
-};
+const SVG = "http://www.w3.org/2000/svg";
 const ICONS = {
   back: "M6 5h2v14H6zM19 5v14L9 12z",
   play: "M7 4v16l13-8z",
@@ -29,7 +26,9 @@ const MARKUP = `
       ${SPEEDS.map((speed) => `<option value="${speed}">${speed} / s</option>`).join("")}
     </select>
   </div>
-  <div class="graph" role="img" aria-label="Angles, support, thresholding and loadings"></div>`;
+  <div class="stage" role="img" aria-label="Angles, support, thresholding and loadings">
+    <svg class="marks"></svg><div class="graph"></div>
+  </div>`;
 
 function unpack({ bytes, base64 }) {
   const text = atob(base64);
@@ -41,6 +40,58 @@ function unpack({ bytes, base64 }) {
 function pointsAt({ frames }, step) {
   const { x, y, text } = frames[Math.min(step, frames.length - 1)];
   return { x: unpack(x), y: unpack(y), ...(text && { text }) };
+}
+
+function svgElement(parent, name, attributes) {
+  const element = parent.appendChild(document.createElementNS(SVG, name));
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  return element;
+}
+
+// From a value on an axis to a pixel, where the axis runs from pixel `start` to pixel `end`.
+function scale({ type, range: [low, high] }, start, end) {
+  const place = type === "log" ? Math.log10 : (value) => value;
+  return (value) => Math.round(10 * (start + ((place(value) - low) / (high - low)) * (end - start))) / 10;
+}
+
+// A panel's clipped area, and its two scales.
+function panelArea(parent, layout, suffix) {
+  const { margin } = layout;
+  const [xAxis, yAxis] = [layout[`xaxis${suffix}`], layout[`yaxis${suffix}`]];
+  const across = layout.width - margin.l - margin.r;
+  const down = layout.height - margin.t - margin.b;
+  const width = across * (xAxis.domain[1] - xAxis.domain[0]);
+  const height = down * (yAxis.domain[1] - yAxis.domain[0]);
+  const [x, y] = [margin.l + across * xAxis.domain[0], margin.t + down * (1 - yAxis.domain[1])];
+  const area = svgElement(parent, "svg", { x, y, width, height });
+  return { area, toX: scale(xAxis, 0, width), toY: scale(yAxis, height, 0) };
+}
+
+// Adds a layer's paths to its panel, and returns the function that gives them their points.
+function painter({ area, toX, toY }, { mode, line, marker, fillcolor }) {
+  const path = (stroke, width, extra) =>
+    svgElement(area, "path", { fill: "none", stroke, "stroke-width": width, ...extra });
+  const lines =
+    mode.includes("lines") &&
+    path(line.color, line.width, {
+      fill: fillcolor ?? "none",
+      "stroke-linejoin": "bevel",
+      "stroke-dasharray": line.dash === "solid" ? "none" : "8 6",
+    });
+  // A dot is a stroke of no length with round ends.
+  const dots = marker && path(marker.color ?? line.color, marker.size, { "stroke-linecap": "round" });
+  return ({ x, y }) => {
+    let [joined, dotted, pen] = ["", "", "M"];
+    for (let i = 0; i < x.length; i++) {
+      const gap = Number.isNaN(y[i]);
+      const point = gap ? "" : `${toX(x[i])} ${toY(y[i])}`;
+      if (!gap) joined += pen + point;
+      if (!gap && dots) dotted += `M${point}h0`;
+      pen = gap ? "M" : "L";
+    }
+    if (lines) lines.setAttribute("d", joined);
+    if (dots) dots.setAttribute("d", dotted);
+  };
 }
 
 export class Player {
@@ -59,6 +110,7 @@ export class Player {
     root.querySelector(".forward").onclick = () => this.seek(this.step + 1);
     this.scrubber.oninput = () => this.seek(this.scrubber.valueAsNumber);
     root.onkeydown = (event) => this.press(event);
+    this.graph.onpointermove = () => this.answerPointer();
     this.watchPage();
   }
 
@@ -71,25 +123,45 @@ export class Player {
     this.pause();
     this.animation = animation;
     this.scrubber.max = this.last;
-    this.announce(this.last);
-    return this.draw();
+    this.step = this.last;
+    this.draw();
   }
 
   draw() {
     const narrow = this.root.clientWidth < NARROW_WIDTH;
     this.root.classList.toggle("narrow", narrow);
     this.look = this.currentLook();
-    const layout = {
-      ...structuredClone(narrow ? this.animation.narrow : this.animation.wide),
+    this.layout = {
+      ...(narrow ? this.animation.narrow : this.animation.wide),
       width: this.graph.clientWidth,
       height: this.graph.clientHeight,
       font: { color: getComputedStyle(this.root).color },
     };
-    const data = this.animation.layers.map((layer) => ({
-      ...layer.style,
-      ...pointsAt(layer, this.step),
-    }));
-    return this.Plotly.react(this.graph, data, layout, { displayModeBar: false });
+    const [marks, panels] = [this.root.querySelector(".marks"), {}];
+    marks.replaceChildren();
+    this.painters = this.animation.layers.map(({ style }) => {
+      const suffix = style.xaxis.slice(1);
+      return painter((panels[suffix] ??= panelArea(marks, this.layout, suffix)), style);
+    });
+    this.suffixes = Object.keys(panels);
+    this.goTo(this.step);
+    if (JSON.stringify(this.layout) !== this.plotted) this.plot([]);
+  }
+
+  plot(traces) {
+    // Plotly leaves out the axes of a panel that has no trace.
+    const blanks = this.suffixes.map((suffix) => ({ xaxis: `x${suffix}`, yaxis: `y${suffix}`, x: [] }));
+    const options = { displayModeBar: false };
+    this.plotted = JSON.stringify(this.layout);
+    this.Plotly.react(this.graph, [...blanks, ...traces], structuredClone(this.layout), options);
+  }
+
+  // Plotly gets the points, unseen, only when the pointer comes to ask about them.
+  answerPointer() {
+    if (!this.layout || this.playing || this.pointerKnows) return;
+    this.pointerKnows = true;
+    const named = this.animation.layers.filter(({ style }) => style.hovertemplate);
+    this.plot(named.map((layer) => ({ ...layer.style, opacity: 0, ...pointsAt(layer, this.step) })));
   }
 
   seek(step) {
@@ -99,11 +171,8 @@ export class Player {
 
   goTo(step) {
     this.announce(step);
-    const { layers } = this.animation;
-    const traces = [...layers.keys()].filter((i) => layers[i].frames.length > 1);
-    const data = traces.map((i) => pointsAt(layers[i], step));
-    // A frame that a newer one overtakes is rejected, which is what scrubbing should do.
-    this.Plotly.animate(this.graph, { data, traces }, AT_ONCE).catch(() => {});
+    this.animation.layers.forEach((layer, i) => this.painters[i](pointsAt(layer, step)));
+    this.pointerKnows = false;
   }
 
   announce(step) {
@@ -120,8 +189,9 @@ export class Player {
     const tick = (now) => {
       if (this.step === this.last || !this.root.isConnected) return this.pause();
       // The slack keeps a frame that is due in a moment from waiting for the next refresh.
-      if (now - shownAt >= 1000 / this.speed.value - 6) {
-        shownAt = now;
+      const interval = 1000 / this.speed.value;
+      if (now - shownAt >= interval - 6) {
+        shownAt = Math.max(shownAt + interval, now - interval);
         this.goTo(this.step + 1);
       }
       this.playing = requestAnimationFrame(tick);

@@ -4,7 +4,7 @@ import numpy as np
 
 from spca_core.analysis.trace import Trace
 from spca_core.figures import marks
-from spca_core.figures.player.panel import Layer, Panel, Spec, axis, hover, line
+from spca_core.figures.player.panel import Layer, Panel, Spec, axis, hover, line, rounded_up
 from spca_core.figures.style import ACCENT, BAD, FAINT, GOOD, NEUTRAL, swatch, translucent
 from spca_core.method.arrays import Array, Indices
 
@@ -15,7 +15,7 @@ def angles_panel(trace: Trace) -> Panel:
     if trace.angles_to_truth is None or trace.pca_loss is None:
         return _angles_without_truth(trace)
     pca_angle = np.degrees(np.arcsin(np.sqrt(trace.pca_loss)))
-    top = max(trace.angles_to_truth.max(), pca_angle, 0.1) * 1.08
+    top = min(rounded_up(max(trace.angles_to_truth.max(), pca_angle, 0.1)), 90) * 1.05
     return Panel(
         "Canonical angles to the truth",
         f"{swatch('●', ACCENT, _all_angles(trace))}  {swatch('- -', NEUTRAL, 'PCA’s largest')}",
@@ -31,21 +31,20 @@ def support_panel(trace: Trace) -> Panel:
     key = [swatch("●", ACCENT, "size"), swatch("▮", NEUTRAL, "entered"), swatch("▮", BAD, "left")]
     # A dense start, such as ordinary PCA, would flatten the rest: let it run off the top.
     skipped = int(len(trace.sizes) > 1 and trace.sizes[0] > 5 * trace.sizes[1:].max() > 0)
-    top, title = trace.sizes[skipped:].max(), "Support"
-    if skipped:
-        top, title = 1.3 * top, f"Support, down from {trace.sizes[0]:,}"
+    top = rounded_up(max(trace.sizes[skipped:].max() * (1.2 if skipped else 1), 1))
+    title = f"Support, down from {trace.sizes[0]:,}" if skipped else "Support"
     if trace.high_signal is not None and trace.in_high_signal is not None:
         known = len(trace.high_signal)
         layers += _growing(
             trace, trace.in_high_signal.astype(float), GOOD, f"%{{y}} of the {known} in H"
         )
         key.insert(1, swatch("●", GOOD, "in H"))
-    bottom = -max(trace.left[2 * skipped :].max(initial=0), 0.03 * top) * 1.1
+    bottom = -rounded_up(max(trace.left[2 * skipped :].max(initial=0), 0.05 * top)) * 1.1
     return Panel(
         title,
         "  ".join(key),
         _iteration_axis(trace),
-        axis("features", bottom, top * 1.08 + 0.5, zeroline=True, zerolinecolor=FAINT),
+        axis("features", bottom, top * 1.05, zeroline=True, zerolinecolor=FAINT),
         layers,
     )
 
@@ -133,6 +132,6 @@ def _ends(trace: Trace) -> range:
 
 
 def _iteration_axis(trace: Trace) -> Spec:
-    last = max(trace.steps[-1].index, 1)
+    last = rounded_up(max(trace.steps[-1].index, 1))
     whole_ticks = {"dtick": 1} if last < 6 else {}
     return axis("iteration", -0.04 * last, 1.04 * last, showgrid=False, **whole_ticks)

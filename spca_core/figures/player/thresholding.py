@@ -30,7 +30,7 @@ def thresholding_panel(problem: Problem, columns: Columns) -> Panel:
         points = [_kept(x[on], y[on]) for y, on in zip(heights[..., j], kept[..., j], strict=True)]
         layers.append(Layer(line(translucent(component_colour(j), 0.85), 1.5), points))
 
-    reach = max(float(np.abs(heights).max()), np.arcsinh(2.0)) * 1.08
+    reach = float(np.ceil(2 * np.abs(heights).max(initial=1.4)) / 2 + 0.15)
     band = np.arcsinh(1.0)
     rectangle = {"type": "rect", "x0": x[0] - 1, "x1": x[-1] + 1, "y0": -band, "y1": band}
     edge = {"color": NEUTRAL, "width": 1, "dash": "dot"}
