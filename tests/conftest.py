@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from threadpoolctl import threadpool_limits
 
@@ -9,6 +11,12 @@ def one_blas_thread():
     """Tests run in several processes, whose BLAS threads would fight over the cores."""
     with threadpool_limits(1):
         yield
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(monkeypatch):
+    """AppTest leaves the app as __main__, which a spawned worker would then run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
 
 @pytest.fixture(scope="session")

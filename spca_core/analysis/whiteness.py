@@ -134,7 +134,7 @@ def _quartile_ratio(values: Array) -> float:
 
 
 def _bulk_spread(block: Array, rank: int) -> float:
-    return _quartile_ratio(np.linalg.eigvalsh(block)[-rank:-MAX_SPIKES])
+    return _quartile_ratio(np.linalg.eigvalsh(block)[-rank:-MAX_SPIKES].astype(np.float64))
 
 
 @lru_cache(maxsize=32)

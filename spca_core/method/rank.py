@@ -44,7 +44,7 @@ def noise_edge(variances: Array, n: int) -> float:
 
     # The edge is where the squared odds, which rise with c on (0, 1), sum to n.
     grid = range(2**30)
-    c = bisect(grid, n, key=lambda i: np.sum(odds(i / len(grid)) ** 2)) / len(grid)
+    c = bisect(grid, float(n), key=lambda i: float(np.sum(odds(i / len(grid)) ** 2))) / len(grid)
     edge = (1 + odds(c).sum() / n) / c
     spread = np.cbrt(1 + np.sum(odds(c) ** 3) / n) / c / n ** (2 / 3)
     return float(largest * (edge + _TRACY_WIDOM_MARGIN * spread))

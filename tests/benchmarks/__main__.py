@@ -9,7 +9,9 @@ PARTS = ("fitting", "large", "reading", "app", "classroom")
 ACCURACY = ("refinement", "tuning")
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)} by default; also {', '.join(ACCURACY)}")
+parser.add_argument(
+    "parts", nargs="*", help=f"{', '.join(PARTS)} by default; also {', '.join(ACCURACY)}"
+)
 chosen = parser.parse_args().parts or PARTS
 if unknown := set(chosen) - {*PARTS, *ACCURACY}:
     parser.error(f"no such part: {', '.join(unknown)}")

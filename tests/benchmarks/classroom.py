@@ -58,8 +58,8 @@ def attend(url, number, changes=CHANGES_EACH, thinking=THINKING, after_each=lamb
 def run_a_study(url, until):
     """Keeps a Monte Carlo study going for as long as the class lasts."""
     with Pupil(url) as pupil:
+        pupil.query = "comparison=Monte+Carlo"
         pupil.open("Compare")
-        pupil.enter("compare_tab", string_value="Monte Carlo")
         pupil.enter("compare_sweep_runs", double_value=200)
         pupil.send_click("compare_sweep_run")
         pupil.listen_until(until.is_set)

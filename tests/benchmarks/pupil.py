@@ -93,6 +93,8 @@ class Pupil(AbstractContextManager):
             self.query = message.page_info_changed.query_string
         elif message.delta.HasField("new_element"):
             self._see(message.delta.new_element)
+        elif message.delta.HasField("add_block"):
+            self._note_widget(message.delta.add_block.expandable)
         return message
 
     def _see(self, element):
@@ -103,5 +105,8 @@ class Pupil(AbstractContextManager):
             self.faults.append(str(body))
         if kind == "progress":
             self.progress = body.text
+        self._note_widget(body)
+
+    def _note_widget(self, body):
         if identifier := getattr(body, "id", ""):
             self.widgets[identifier.split("-", 2)[-1]] = identifier

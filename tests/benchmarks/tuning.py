@@ -44,7 +44,7 @@ def loss_ratios(data, settings):
     return scores.loss[[choice.chosen, unpaired, gammas.index(1.5)]] / scores.loss.min()
 
 
-def main():
+def run():
     print(f"Loss ÷ lowest on the path, geometric mean of {DRAWS} draws: auto, unpaired, γ = 1.5")
     for model, settings in CASES:
         settings = replace(settings, m=len(model.spikes))
@@ -62,4 +62,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    run()

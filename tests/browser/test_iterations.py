@@ -74,14 +74,18 @@ def test_every_panel_has_its_axes_and_the_marks_lie_on_them(visit):
     for title in ("angle", "features", "coarse to fine", "resolution level", "position t"):
         expect(root.locator(".infolayer text", has_text=title).first).to_be_visible()
     # Plotly names the point under the pointer, so this ties our paths to its axes.
-    x, y = root.locator(".marks > svg").nth(1).evaluate(
-        """area => {
+    x, y = (
+        root.locator(".marks > svg")
+        .nth(1)
+        .evaluate(
+            """area => {
             const size = [...area.querySelectorAll("[stroke-linecap]")][0];
             const end = size.getAttribute("d").split("M").pop().replace("h0", "");
             const point = new DOMPoint(...end.split(" ").map(Number));
             const { x, y } = point.matrixTransform(size.getScreenCTM());
             return [x, y];
         }"""
+        )
     )
     for offset in (1, 0):
         page.mouse.move(x + offset, y)

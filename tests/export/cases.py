@@ -44,8 +44,8 @@ def simulated():
 
 
 @cache
-def example(key):
-    settings = EXAMPLES[key].settings
+def example(key, m=3):
+    settings = replace(EXAMPLES[key].settings, m=m)
     return Record(analyse(EXAMPLES[key].load(), settings), Setup(source=key, settings=settings))
 
 

@@ -20,9 +20,10 @@ def labelled(data, **labels):
     return sp.fit(replace(data, labels=pd.DataFrame(labels)), m=2)
 
 
-def test_twenty_genes_a_component_separate_the_three_diagnoses():
-    result = cases.example("leukemia").result
-    assert np.count_nonzero(result.loadings, axis=0).tolist() == [20, 20, 20]
+@pytest.mark.parametrize("m", [2, 3])
+def test_twenty_genes_a_component_separate_the_three_diagnoses(m):
+    result = cases.example("leukemia", m).result
+    assert np.count_nonzero(result.loadings, axis=0).tolist() == [20] * m
     assert best_label(result) == "diagnosis"
     diagnoses, scores = result.data.labels["diagnosis"].to_numpy(), result.scores
     right = 0

@@ -84,7 +84,7 @@ def test_a_sparse_upload_draws():
 
 
 def test_the_head_names_the_variance_and_states_the_preparation():
-    app = open_app("Results", data="leukemia")
+    app = open_app("Results", data="leukemia", m=3)
     variance = named(app.metric, "Adjusted variance")
     assert variance.value.startswith(f"{result_of(app).explained_variance_ratio.sum():.1%}")
     assert "PCA" in variance.value
@@ -93,7 +93,7 @@ def test_the_head_names_the_variance_and_states_the_preparation():
 
 
 def test_colours_and_axes_change_without_a_refit_and_outlive_the_tab():
-    app = open_app("Results", data="leukemia")
+    app = open_app("Results", data="leukemia", m=3)
     result = result_of(app)
     assert [trace["name"] for trace in charts(app)[0]["data"]] == [
         "ALL B-cell",
@@ -130,7 +130,7 @@ def test_the_same_figure_or_table_twice_is_no_duplicate_element():
 
 
 def test_the_table_is_searched_by_name_and_description_as_plain_text():
-    app = open_tab(open_app("Results", data="leukemia"), "Features")
+    app = open_tab(open_app("Results", data="leukemia", m=3), "Features")
     assert len(app.dataframe[0].value) == len(result_of(app).support)
     for query, found in {"cystatin c": ["M27891_at"], "M27891": ["M27891_at"], "(.*": []}.items():
         app.session_state["results_tab"] = "Features"
@@ -139,7 +139,7 @@ def test_the_table_is_searched_by_name_and_description_as_plain_text():
 
 
 def test_a_remedy_is_one_click():
-    app = open_app("Results", data="leukemia", log="false", n_nonzero="none")
+    app = open_app("Results", data="leukemia", m=3, log="false", n_nonzero="none")
     run(app.button(key="remedy_n_nonzero").click())
     run(app.button(key="remedy_log").click())
     assert setup_of(app).settings == Settings(m=3, log=True, n_nonzero=20)
