@@ -6,9 +6,9 @@ the fly, so the data are neither copied nor changed. A weight of zero sets a fea
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -63,6 +63,14 @@ class Covariance(ABC):
     def scores(self, thin: Array) -> Array:
         """X @ thin, with a row for each observation that is at hand."""
 
+    def restricted(self, features: Indices) -> Self:
+        """The covariance of these features alone, on a copy of their values."""
+        parts = {name: getattr(self, name)[features] for name in ("mean", "weights", "diagonal")}
+        return replace(self, values=self._values_of(features), **parts)
+
+    def _values_of(self, features: Indices) -> Any:
+        return self.values[:, features]
+
     def projected(self, thin: Array) -> Array:
         """thin' S thin, the covariance of the scores."""
         return thin.T @ self.times(thin)
@@ -73,7 +81,7 @@ class GivenCovariance(Covariance):
 
     def block(self, features: Indices) -> Array:
         weights = self.weights[features]
-        return np.asarray(weights[:, None] * self.values[np.ix_(features, features)] * weights)
+        return np.asarray(weights[:, None] * self._values_of(features) * weights)
 
     def times(self, thin: Array) -> Array:
         weights = self.weights[:, None]
@@ -81,6 +89,9 @@ class GivenCovariance(Covariance):
 
     def scores(self, thin: Array) -> Array:
         return np.zeros((0, thin.shape[1]))
+
+    def _values_of(self, features: Indices) -> Any:
+        return self.values[np.ix_(features, features)]
 
 
 class DataCovariance(Covariance):

@@ -60,6 +60,9 @@ def _through_observations(
 
 
 def _lanczos(covariance: Covariance, count: int, features: Indices) -> tuple[Array, Array]:
+    if len(features) <= covariance.p // 8:  # a small copy spares each product the other features
+        covariance, features = covariance.restricted(features), np.arange(len(features))
+
     def times(vector: Array) -> Array:
         return covariance.times(pad_rows(vector.reshape(-1, 1), features, covariance.p))[features]
 

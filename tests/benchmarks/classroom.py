@@ -12,7 +12,7 @@ import spca_core as sp
 from tests.benchmarks.pupil import Pupil
 from tests.browser import harness
 
-PUPILS, UPLOADERS, CHANGES_EACH = 30, 6, 20
+PUPILS, UPLOADERS, CHANGES_EACH = 30, 6, 40
 THINKING = 4.0  # mean seconds between one pupil's changes
 SOLO_CHANGES = 500
 

@@ -30,7 +30,7 @@ def sparse_with_a_spike(n=20_000, p=30_000, k=40):
     truth = (np.arange(p) < k)[:, None] / np.sqrt(k)
     scores = 5.0 * (rng.random((n, 1)) < 0.05)
     spike = scipy.sparse.csr_array(scores) @ scipy.sparse.csr_array(truth.T)
-    return scipy.sparse.vstack(blocks, format="csr") + spike, truth
+    return (scipy.sparse.vstack(blocks, format="csr") + spike).sorted_indices(), truth
 
 
 def run():

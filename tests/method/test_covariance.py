@@ -62,6 +62,16 @@ def test_each_route_to_the_eigenpairs_is_exact(shape):
     np.testing.assert_allclose(s @ vectors, vectors * values, atol=1e-8)
 
 
+@pytest.mark.parametrize("form", [np.asarray, scipy.sparse.csr_array])
+def test_lanczos_on_a_small_share_of_the_features_is_exact(form):
+    x, features = counts(530, 4200), np.arange(0, 4160, 8)
+    covariance = sp.fit(form(x), m=1).problem.covariance
+    values, vectors = leading_eigenpairs(covariance, 2, features)
+    block = literal.covariance(x[:, features], noise_variance=np.median(x.var(axis=0)))
+    np.testing.assert_allclose(values, np.linalg.eigvalsh(block)[::-1][:2])
+    np.testing.assert_allclose(block @ vectors[features], vectors[features] * values, atol=1e-8)
+
+
 def test_the_noise_edge_of_white_noise_is_just_above_marchenko_pastur():
     edge = (1 + np.sqrt(2)) ** 2
     assert edge < noise_edge(np.ones(2000), 1000) < 1.03 * edge
