@@ -153,9 +153,9 @@ class DenseCovariance(DataCovariance):
         block = np.zeros((len(features), len(features)))
         for rows in chunks(self.n, len(features)):
             part = self._gather(rows, features)
-            part *= self.weights[features]
             block += part.T @ part
-        return block / self.n
+        weights = self.weights[features]
+        return np.asarray(weights[:, None] * block * (weights / self.n))
 
     def scores(self, thin: Array) -> Array:
         active = nonzero_rows(thin)
@@ -177,7 +177,8 @@ class DenseCovariance(DataCovariance):
 
     def _gather(self, rows: slice, features: Indices) -> Array:
         part = self.values[rows]
-        part = part.take(features, axis=1) if part.flags.c_contiguous else part[:, features]
+        # take is the faster way, but would first copy rows that are not contiguous.
+        part = part.take(features, 1, mode="clip") if part.flags.c_contiguous else part[:, features]
         return np.asarray(part - self.mean[features])
 
     @cached_property

@@ -12,7 +12,7 @@ from spca_core.data.wavelets import WaveletBasis
 from spca_core.studies.presets import TABLE_2_SPIKES
 from tests.benchmarks.measure import peak_bytes, seconds
 
-PENALTIES = (1, 1.5, 2, 2.5, 3, 4)
+PENALTIES = (1, 1.5, 1.75, 2, 2.25, 2.5, 3, 4)
 
 
 def first_block(n=1024, p=2048):

@@ -53,7 +53,7 @@ def run():
         case = model.signals[0], model.n, model.p, model.spikes, settings.wavelet
         print(*case, settings.threshold, ratios.round(2))
     for example in EXAMPLES.values():
-        gammas, scores = tuned(example.load(), example.settings)
+        gammas, scores = tuned(example.load(), replace(example.settings, m=3))
         for name, index in ("auto", choose(scores).chosen), ("paper", gammas.index(1.5)):
             print(
                 f"{example.title}, {name}: γ = {gammas[index]:g}, {scores.features[index]:.0f} "
