@@ -154,8 +154,9 @@ class DenseCovariance(DataCovariance):
         for rows in chunks(self.n, len(features)):
             part = self._gather(rows, features)
             block += part.T @ part
-        weights = self.weights[features]
-        return np.asarray(weights[:, None] * block * (weights / self.n))
+        block *= self.weights[features]
+        block *= self.weights[features, None] / self.n
+        return block
 
     def scores(self, thin: Array) -> Array:
         active = nonzero_rows(thin)
