@@ -3,7 +3,7 @@
 import streamlit as st
 
 from spca_core.figures.overview import observations_figure, variances_figure
-from spca_core.figures.scree import scree_figure
+from spca_core.figures.scree import SCREE_KEY, scree_figure
 from spca_core.ui import current, show, state
 from spca_core.ui.data.chooser import chooser
 from spca_core.ui.data.loading import read_waiting_file
@@ -27,9 +27,7 @@ with variances:
     st.markdown("**Variances**", help="The start uses only what lies above the dashed α cut.")
     show.chart(variances_figure(problem, alpha), "variances")
 with spectrum:
-    st.markdown(
-        "**Spectrum**", help="The leading eigenvalues, and the two ways of counting spikes."
-    )
+    st.markdown("**Spectrum**", help=SCREE_KEY)
     show.chart(scree_figure(problem, alpha).update_layout(height=300), "spectrum")
 
 st.caption(show.literal(f"Preparation: {problem.preparation.description}."))

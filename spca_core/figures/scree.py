@@ -7,7 +7,10 @@ from spca_core.analysis import Problem
 from spca_core.figures.style import ACCENT, NEUTRAL, new_figure
 from spca_core.method.arrays import Array
 
-SCREE_KEY = "Two suggestions for m: each rule counts the eigenvalues above its dashed cut."
+SCREE_KEY = (
+    "Two suggestions for m: each rule counts the eigenvalues above its dashed cut. The paper's "
+    "uses B, the features that pass the α cut, and parallel analysis uses all features."
+)
 _SHOWN, _MOST = 17, 51  # counts of eigenpairs that a Problem is asked for anyway
 
 
@@ -22,7 +25,7 @@ def scree_figure(problem: Problem, alpha: float) -> go.Figure:
         figure,
         past_cut,
         paper.cut,
-        f"The paper's rule ({paper.big_features:,} past the α cut): {spikes}, m = {paper.m}",
+        f"Paper's rule, on B: {spikes}, m = {paper.m}",
         ACCENT,
         "circle",
     )
@@ -30,7 +33,7 @@ def scree_figure(problem: Problem, alpha: float) -> go.Figure:
         figure,
         everything,
         problem.noise_edge,
-        f"Parallel analysis (all features): {second} above the noise",
+        f"Parallel analysis: {second} above the noise",
         NEUTRAL,
         "square",
     )

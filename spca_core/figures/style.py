@@ -31,9 +31,12 @@ _AXIS = {
     "linecolor": FAINT,
     "zeroline": False,
     "automargin": True,
+    "ticklabelstandoff": 3,
     "minorloglabels": "complete",
     "title": {"standoff": 6, "font": {"size": 13}},
 }
+# A 3D scene is drawn by WebGL, where the page cannot colour the text.
+_SCENE_AXIS = {"color": "#7A808A"}
 TEMPLATE: dict[str, Any] = {
     "layout": {
         "colorway": PALETTE,
@@ -42,6 +45,8 @@ TEMPLATE: dict[str, Any] = {
         "plot_bgcolor": "rgba(0, 0, 0, 0)",
         "xaxis": _AXIS,
         "yaxis": _AXIS,
+        "scene": {"xaxis": _SCENE_AXIS, "yaxis": _SCENE_AXIS, "zaxis": _SCENE_AXIS},
+        "modebar": {"bgcolor": "rgba(0, 0, 0, 0)", "color": NEUTRAL, "activecolor": PALETTE[0]},
         "hovermode": "closest",
     }
 }

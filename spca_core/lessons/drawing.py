@@ -20,7 +20,7 @@ def panel(title: str, x_title: str = "", y_title: str = "") -> go.Figure:
     """Named marks add themselves to a key under the title, which is narrower than a legend."""
     above = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "xshift": -_LEFT, "yshift": 6}
     key = above | {"xanchor": "left", "yanchor": "bottom", "showarrow": False, "font_size": 14}
-    close = {"title_standoff": 8, "ticklabelstandoff": 3, "tickfont_size": 13}
+    close = {"title_standoff": 8, "tickfont_size": 13}
     return new_figure(
         x_title,
         y_title,

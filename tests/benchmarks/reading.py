@@ -27,11 +27,15 @@ def tables():
         yield name, pd.DataFrame(values).add_prefix("v").add_prefix("s", axis=0)
 
 
+def pandas_to_matrix(path):
+    return pd.read_csv(path, index_col=0).to_numpy(float)
+
+
 def best_times(path):
-    """The two readers take turns, so that both meet the same machine."""
-    times = np.empty((REPEATS, 2))
+    """The readers take turns, so that all meet the same machine."""
+    times = np.empty((REPEATS, 3))
     for repeat in range(REPEATS):
-        for index, reader in enumerate((read, pd.read_csv)):
+        for index, reader in enumerate((read, pd.read_csv, pandas_to_matrix)):
             start = time.perf_counter()
             reader(path)
             times[repeat, index] = time.perf_counter() - start
@@ -45,9 +49,12 @@ def run() -> None:
             path = Path(folder) / "table.csv"
             frame.to_csv(path)
             np.testing.assert_array_equal(read(path).values, frame.to_numpy())
-            ours, theirs = best_times(path)
+            ours, theirs, to_matrix = best_times(path)
             shape = f"{frame.shape[0]:,} × {frame.shape[1]:,}"
-            print(f"  {name:20} {shape:>14}  {ours:5.2f} s / {theirs:5.2f} s = {ours / theirs:.2f}")
+            print(
+                f"  {name:20} {shape:>14}  {ours:5.2f} s / {theirs:5.2f} s = {ours / theirs:.2f}; "
+                f"{ours / to_matrix:.2f} when pandas goes on to a matrix"
+            )
 
 
 if __name__ == "__main__":
