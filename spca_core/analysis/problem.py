@@ -26,6 +26,7 @@ from spca_core.method.covariance import (
     SparseCovariance,
 )
 from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
+from spca_core.method.kept_rows import KeptRows
 from spca_core.method.start import big_features, dtspca
 from spca_core.settings import DataSettings
 
@@ -52,6 +53,7 @@ class Problem:
     wavelets: WaveletBasis | None
     covariance: Covariance  # in the working basis, divided by the noise variance
     sigma: float  # the noise level of the prepared data
+    is_refitted: bool = False  # many fits will follow, so it pays to keep rows of S
 
     @property
     def max_m(self) -> int:
@@ -63,6 +65,17 @@ class Problem:
 
     def to_features(self, vectors: Array) -> Array:
         return self.wavelets.synthesise(vectors) if self.wavelets else vectors
+
+    def times(self, thin: Array, otherwise: Callable[[Array], Array] | None = None) -> Array:
+        """S @ thin: from kept rows if they serve, else by `otherwise`, else from the data."""
+        product = self._kept_rows.times(thin) if self._kept_rows else None
+        return (otherwise or self.covariance.times)(thin) if product is None else product
+
+    @cached_property
+    def _kept_rows(self) -> KeptRows | None:
+        if self.is_refitted and isinstance(self.covariance, DenseCovariance):
+            return KeptRows(self.covariance)
+        return None
 
     @cached_property
     def truth(self) -> Array | None:

@@ -54,7 +54,7 @@ def signs_towards(columns: Array, reference: Array) -> Array:
     """For each column, the sign that points it along the same column of `reference`."""
     shared = min(columns.shape[1], reference.shape[1])
     signs = np.ones(columns.shape[1])
-    signs[:shared] = np.where((columns[:, :shared] * reference[:, :shared]).sum(0) < 0, -1, 1)
+    signs[:shared] = np.where(np.vecdot(columns.T[:shared], reference.T[:shared]) < 0, -1, 1)
     return signs
 
 

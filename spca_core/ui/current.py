@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 import streamlit as st
@@ -61,7 +62,8 @@ def dataset() -> Dataset:
 
 def problem() -> Problem:
     settings = state.setup().settings.for_data
-    return _staged("problem", (data_key(), settings), lambda: pose(dataset(), settings))
+    key = data_key(), settings
+    return _staged("problem", key, lambda: replace(pose(dataset(), settings), is_refitted=True))
 
 
 def result() -> Result:

@@ -89,8 +89,7 @@ def _frame(layer: Layer, k: int) -> Spec:
 
 def _packed(array: Any) -> Spec:
     # Single precision halves the message, but would flatten an axis of, say, time stamps.
-    finite = array[np.isfinite(array)]
-    coarse = finite.size and np.abs(finite).max() > 1e5
+    coarse = np.fmax.reduce(np.abs(array), initial=0) > 1e5
     packed = array.astype("<f8" if coarse else "<f4")
     return {"bytes": packed.itemsize, "base64": base64.b64encode(packed.tobytes()).decode()}
 

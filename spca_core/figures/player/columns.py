@@ -31,6 +31,8 @@ def drawn_columns(trace: Trace) -> Columns:
     slots = slots[:SHOWN_COMPONENTS]
 
     def slotted(columns: Array, components: Indices) -> Array:
+        if np.array_equal(components, slots):
+            return columns
         full = np.zeros((len(columns), trace.m))
         full[:, components] = columns
         return full[:, slots]
