@@ -24,6 +24,10 @@ def chunks(count: int, width: int, cells: int = _CHUNK_CELLS) -> Iterator[slice]
     return (slice(first, first + step) for first in range(0, count, step))
 
 
+def _gram(columns: Array) -> Array:
+    return columns.T @ columns
+
+
 @dataclass(frozen=True, eq=False)
 class Covariance(ABC):
     values: Any
@@ -116,12 +120,10 @@ class DataCovariance(Covariance):
         return self.back_project(self.scores(thin) / self.n)
 
     def projected(self, thin: Array) -> Array:
-        scores = self.scores(thin)
-        return scores.T @ scores / self.n
+        return _gram(self.scores(thin)) / self.n
 
     def block(self, features: Indices) -> Array:
-        columns = self.columns(features)
-        return columns.T @ columns / self.n
+        return _gram(self.columns(features)) / self.n
 
     def _cast(self, thin: Array) -> Any:
         # A float64 operand would make NumPy convert all of a float32 matrix.
@@ -151,9 +153,10 @@ class DenseCovariance(DataCovariance):
 
     def block(self, features: Indices) -> Array:
         block = np.zeros((len(features), len(features)))
-        for rows in chunks(self.n, len(features)):
-            part = self._gather(rows, features)
-            block += part.T @ part
+        # Each sum is a pass over the whole block, so take as many rows as memory can spare.
+        cells = min(max(self.values.nbytes // 256, _CHUNK_CELLS), 8 * _CHUNK_CELLS)
+        for rows in chunks(self.n, len(features), cells):
+            block += _gram(self._gather(rows, features))
         block *= self.weights[features]
         block *= self.weights[features, None] / self.n
         return block
@@ -180,7 +183,9 @@ class DenseCovariance(DataCovariance):
         part = self.values[rows]
         # take is the faster way, but would first copy rows that are not contiguous.
         part = part.take(features, 1, mode="clip") if part.flags.c_contiguous else part[:, features]
-        return np.asarray(part - self.mean[features])
+        part = part.astype(np.float64, copy=False)
+        part -= self.mean[features]
+        return np.asarray(part)
 
     @cached_property
     def _mean_drowns_data(self) -> bool:

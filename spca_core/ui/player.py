@@ -24,7 +24,7 @@ export default function ({ data }) {
 _MOUNT = """
 export default function ({ parentElement, data }) {
   const root = parentElement.querySelector(".spca-player");
-  root.wanted = data.animation;
+  root.wanted = new TextDecoder().decode(data);
   (async () => {
     while (!window.spcaPlotly) await new Promise(requestAnimationFrame);
     const Plotly = await window.spcaPlotly;
@@ -52,4 +52,4 @@ def show_player(animation_json: str) -> None:
         js=source("player.js") + _MOUNT,
         isolate_styles=False,
     )
-    mount(key="player", data={"animation": animation_json})
+    mount(key="player", data=animation_json.encode())  # text would be wrapped in JSON once more

@@ -154,10 +154,11 @@ def real():
     print("Share of held-out variance kept, over five folds")
     shares = {}
     for name, example in EXAMPLES.items():
-        problem = pose(example.load(), example.settings.for_data)
-        folds = Folds(problem, example.settings)
-        by_gamma = replace(example.settings, n_nonzero=None)
-        for settings in dict.fromkeys((example.settings, by_gamma)):
+        usual = replace(example.settings, m=3)
+        problem = pose(example.load(), usual.for_data)
+        folds = Folds(problem, usual)
+        by_gamma = replace(usual, n_nonzero=None)
+        for settings in dict.fromkeys((usual, by_gamma)):
             variants = settings, replace(settings, refine=True), replace(by_gamma, method="pca")
             label = f"{name}, " + (f"budget {settings.n_nonzero}" if settings.n_nonzero else "γ")
             shares[label] = [folds.held_out(variant).mean() for variant in variants]

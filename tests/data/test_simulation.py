@@ -94,3 +94,9 @@ def test_the_opening_preset_shows_growing_support_and_falling_loss():
     assert np.sum(np.diff([len(step.support) for step in history]) > 0) >= 8
     assert np.sum(np.diff(losses) < 0) >= 8
     assert losses[-1] < losses[0] / 4
+
+
+@pytest.mark.parametrize("p", [1, 4096, 4097, 5000])
+def test_features_are_numbered_from_one_at_any_width(p):
+    names = sp.simulate(2, p, spikes=[]).feature_names
+    assert names == [f"feature {number + 1}" for number in range(p)]
