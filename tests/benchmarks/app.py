@@ -91,9 +91,14 @@ def wide_upload(browser, server, folder):
         page.locator("input[type=file]").first.set_input_files(folder / "wide.csv")
         page.get_by_text("20,000 features").wait_for()
 
+    def open_page(name):
+        page.get_by_test_id("stTopNavLink").filter(has_text=name).first.click()
+        if name == "Iterations":  # the player is drawn after the script has ended
+            page.wait_for_selector(f".spca-player {CHART}", state="attached")
+
     print(f"200 × 20,000 upload, read and drawn: {timed(upload):.1f} s")
     for name in PAGES:
-        opened = timed(page.get_by_test_id("stTopNavLink").filter(has_text=name).first.click)
+        opened = timed(open_page, name)
         moved = timed(page.get_by_role("slider", name="γ").press, "ArrowRight")
         print(f"  {name}: opens in {opened:.1f} s, answers γ in {moved:.1f} s", flush=True)
 

@@ -6,7 +6,8 @@ LIGHTNESS = """() => {
         const [red, green, blue] = colour.match(/[\\d.]+/g).map(Number);
         return 0.21 * red + 0.72 * green + 0.07 * blue;
     };
-    const texts = [...document.querySelectorAll(".js-plotly-plot text")].filter((t) => t.textContent);
+    const texts = [...document.querySelectorAll(".js-plotly-plot text")]
+        .filter((text) => text.textContent);
     return [
         lightness(getComputedStyle(document.querySelector(".stApp")).backgroundColor),
         texts.map((text) => [text.textContent, lightness(getComputedStyle(text).fill)]),
