@@ -33,10 +33,10 @@ _AXIS = {
     "automargin": True,
     "ticklabelstandoff": 3,
     "minorloglabels": "complete",
-    "title": {"standoff": 6, "font": {"size": 13}},
+    "title": {"standoff": 9, "font": {"size": 13}},
 }
 # A 3D scene is drawn by WebGL, where the page cannot colour the text.
-_SCENE_AXIS = {"color": "#7A808A"}
+_SCENE_AXIS = {"color": NEUTRAL}
 TEMPLATE: dict[str, Any] = {
     "layout": {
         "colorway": PALETTE,
