@@ -27,7 +27,7 @@ def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
         mean = np.interp(np.arange(len(x)), kept, problem.preparation.fill[kept])
         rows.insert(0, ("mean", NEUTRAL, mean))
 
-    figure = new_figure(x_title, height=max(400, 90 * len(rows)), showlegend=False, margin_t=14)
+    figure = new_figure(x_title, height=max(400, 108 * len(rows)), showlegend=False, margin_t=14)
     step = (1 + _GAP) / len(rows)
     for k, (name, colour, y) in enumerate(rows):
         is_mean, suffix = has_mean and not k, str(k + 1) if k else ""

@@ -27,6 +27,7 @@ class Example:
         if self.descriptions is None:
             return data
         described = pd.read_csv(FOLDER / self.descriptions, index_col=0).fillna("")
+        described = described.replace('^"|"$', "", regex=True)  # the source quotes some twice
         return replace(
             data, feature_labels=described.loc[data.feature_names].reset_index(drop=True)
         )
