@@ -141,6 +141,19 @@ def test_a_header_of_wavelengths(corner, axis):
     assert data.axis.tolist() == axis
 
 
+@pytest.mark.parametrize("name", ["inf", "-Infinity"])
+@pytest.mark.parametrize("place", [0, 11, 29])
+def test_infinity_in_a_header_of_numbers_is_a_name_like_any_other(name, place):
+    def read_with(word):
+        header = ["sample", *range(place), word, *range(place + 1, 30)]
+        return load([header, *beside(names("s", 9), SPECTRA)])
+
+    data = read_with(name)
+    assert_values(data, read_with("abc").values)
+    assert data.sample_names == names("s", 9)
+    assert name in [*data.feature_names, *data.labels]
+
+
 def test_a_header_of_wavelengths_without_names():
     assert_values(load([WAVELENGTHS, *SPECTRA.tolist()]), SPECTRA)
     rising = np.cumsum(SPECTRA, axis=1).round(4)

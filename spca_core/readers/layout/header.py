@@ -109,6 +109,7 @@ def _against_rows_below(body: Body, row: int) -> tuple[Indices, Floats, Floats]:
     below = body.sample[body.sample > row]
     below = below[(len(below) + 5) // 10 :][-_ROWS_COMPARED:]  # Clear of a second header.
     columns = body.numeric[body.grid.kinds[row, body.numeric] == NUMBER]
+    columns = columns[np.isfinite(body.grid.numbers[row, columns])]  # "inf" can be a name
     return columns, body.grid.numbers[row, columns], block(body.grid.numbers, below, columns)
 
 
