@@ -24,6 +24,7 @@ from spca_core.method.covariance import (
     DenseCovariance,
     GivenCovariance,
     SparseCovariance,
+    without_offsets,
 )
 from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
 from spca_core.method.kept_rows import KeptRows
@@ -163,6 +164,7 @@ def pose(data: Dataset, settings: DataSettings) -> Problem:
         kind = GivenCovariance
     elif scipy.sparse.issparse(values):
         kind = SparseCovariance
+        values, mean = without_offsets(values, mean, spread / np.where(weights, weights, 1))
     covariance = kind(values, data.n, mean, weights / sigma, (spread / sigma) ** 2)
     return Problem(data, preparation, wavelets, covariance, sigma)
 

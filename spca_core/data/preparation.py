@@ -1,5 +1,7 @@
 """What is done to the data before a fit, recorded so that new rows get the same."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,12 +10,25 @@ import scipy.sparse
 
 from spca_core import validation as valid
 from spca_core.data.dataset import Dataset
-from spca_core.data.moments import Moments, column_moments
+from spca_core.data.moments import column_moments
 from spca_core.data.rowwise import Rowwise, stored
 from spca_core.errors import InputError
 from spca_core.method.arrays import Array, Indices
 
 MISSING_POLICIES = ("mean", "drop", "error")
+_OUT_OF_RANGE = (
+    "Some values are so large, or so small, that arithmetic on them overflows. "
+    "If they are a code for missing, make them NaN; otherwise change the unit or take logs."
+)
+
+
+@contextmanager
+def _refusing_overflow() -> Iterator[None]:
+    try:
+        with np.errstate(over="raise"):
+            yield
+    except FloatingPointError:
+        raise InputError(_OUT_OF_RANGE) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +52,14 @@ class Preparation:
     def description(self) -> str:
         return "; ".join(self.steps) or "none"
 
+    @_refusing_overflow()
     def apply(self, rows: Any) -> Array:
         """The prepared rows, dense."""
         values = self._cleaned(rows)
         dense = values.toarray() if scipy.sparse.issparse(values) else values
         return np.asarray((dense - self.mean) * self.weights)
 
+    @_refusing_overflow()
     def project(self, rows: Any, basis: Array) -> Array:
         """apply(rows) @ basis, without making sparse rows dense."""
         if not scipy.sparse.issparse(rows):
@@ -72,6 +89,7 @@ class Prepared(NamedTuple):
     unit: float = 1.0  # `values` were divided by this
 
 
+@_refusing_overflow()
 def prepare(
     data: Dataset, *, center: bool, scale: bool, log: bool, normalize: str | None, missing: str
 ) -> Prepared:
@@ -85,9 +103,7 @@ def prepare(
     if log or normalize:
         _refuse_unusable(data.values, missing, data)
     rowwise = Rowwise.learn(data.values, normalize=normalize, log=log)
-    values = rowwise.apply(data.values)
-    unit = _safe_unit(values)
-    values = values if unit == 1 else values / unit
+    values, unit = _at_safe_size(rowwise.apply(data.values))
     steps, notes = rowwise.description, list[str]()
 
     moments = column_moments(values)
@@ -100,7 +116,8 @@ def prepare(
             steps.append(f"{filled:,} missing cells filled with their feature's mean")
             notes.append(f"{filled:,} missing cells were filled with their feature's mean.")
         notes += _set_aside(data, absent, "with missing values" if missing == "drop" else "empty")
-    _refuse_overflow(moments)
+    if not moments.finite:
+        raise InputError(_OUT_OF_RANGE)
     constant = moments.spread == 0
     notes += _set_aside(data, constant & ~absent, "constant")
 
@@ -147,13 +164,18 @@ def _column_steps(constant: Any, *, center: bool, scale: bool) -> list[str]:
     return [step for step, taken in steps.items() if taken]
 
 
-def _safe_unit(values: Any) -> float:
-    """A power of two to divide by, where squares would otherwise overflow or vanish."""
+def _at_safe_size(values: Any) -> tuple[Any, float]:
+    """The values and their unit: a power of two where squares would overflow or vanish."""
     entries = stored(values)
     sample = np.abs(entries[:: max(1, len(entries) // (8 if entries.ndim == 2 else 2**14))])
     largest = np.max(sample, where=np.isfinite(sample), initial=0.0)
     exponent = int(np.frexp(largest)[1]) - 1
-    return 1.0 if abs(exponent) < np.finfo(values.dtype).maxexp // 4 else 2.0**exponent
+    if abs(exponent) < np.finfo(values.dtype).maxexp // 4:
+        return values, 1.0
+    typical = np.quantile(sample[np.isfinite(sample) & (sample > 0)], 0.5, method="lower")
+    if float(typical) / float(largest) < 1e-140:  # most features would look constant
+        raise InputError(_OUT_OF_RANGE)
+    return values / 2.0**exponent, 2.0**exponent
 
 
 def _fill(values: Any, *, drop: bool) -> tuple[Array, Any, int]:
@@ -195,11 +217,3 @@ def _refuse_unusable(values: Any, missing: str, data: Dataset | None) -> None:
     raise InputError(
         f'The value at {place} is missing. Fill it in, or set missing to "mean" or "drop".'
     )
-
-
-def _refuse_overflow(moments: Moments) -> None:
-    if not moments.finite:
-        raise InputError(
-            "Some values are so much larger than the rest that their squares overflow. "
-            "If they are a code for missing, make them NaN; otherwise take logs."
-        )

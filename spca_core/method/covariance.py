@@ -107,13 +107,13 @@ class DataCovariance(Covariance):
 
     def scores(self, thin: Array) -> Array:
         weighted = self.weights[:, None] * thin
-        return np.asarray(self.values @ self._cast(weighted) - self.mean @ weighted)
+        thin, size = self._operand(weighted)
+        return np.asarray(size * (self.values @ thin).astype(np.float64) - self.mean @ weighted)
 
     def back_project(self, scores: Array) -> Array:
         """X' @ scores."""
-        # At unit size, the scores cannot make a product with float32 data overflow.
-        size = np.abs(scores).max(initial=0.0) or 1.0
-        raw = size * (self._cast(scores / size).T @ self.values).T.astype(np.float64, copy=False)
+        thin, size = self._operand(scores)
+        raw = size * (thin.T @ self.values).T.astype(np.float64, copy=False)
         return np.asarray(self.weights[:, None] * (raw - np.outer(self.mean, scores.sum(axis=0))))
 
     def times(self, thin: Array) -> Array:
@@ -125,9 +125,11 @@ class DataCovariance(Covariance):
     def block(self, features: Indices) -> Array:
         return _gram(self.columns(features)) / self.n
 
-    def _cast(self, thin: Array) -> Any:
+    def _operand(self, thin: Array) -> tuple[Any, float]:
+        """`thin` at unit size, so that float32 cannot overflow, and the size that it had."""
+        size = np.abs(thin).max(initial=0.0) or 1.0
         # A float64 operand would make NumPy convert all of a float32 matrix.
-        return thin.astype(self.values.dtype, copy=False)
+        return (thin / size).astype(self.values.dtype, copy=False), size
 
 
 class SparseCovariance(DataCovariance):
@@ -141,6 +143,27 @@ class SparseCovariance(DataCovariance):
         part = self.values[:, features].astype(np.float64) * self.weights[features]
         mean = (self.mean * self.weights)[features]
         return np.asarray((part.T @ part).toarray() / self.n - np.outer(mean, mean))
+
+
+def without_offsets(values: Any, mean: Array, spread: Array) -> tuple[Any, Array]:
+    """Sparse rows and their mean, with the features moved towards 0 whose mean drowns them.
+
+    Only a feature that is stored in every row can be that far from 0, so no zero is filled in.
+    """
+    drowned = _mean_drowns(mean, spread, values.dtype) & (spread > 0)
+    if drowned.any():
+        drowned &= np.bincount(values.indices, minlength=len(mean)) == values.shape[0]
+    if not drowned.any():
+        return values, mean
+    offsets = (mean * drowned).astype(values.dtype)
+    moved = values.copy()
+    moved.data -= offsets[values.indices]
+    return moved, mean - offsets
+
+
+def _mean_drowns(mean: Array, spread: Array, dtype: Any) -> Any:
+    """Where subtracting the mean after a product would cancel too many digits."""
+    return np.abs(mean) > (1e4 if dtype == np.float64 else 10.0) * spread
 
 
 class DenseCovariance(DataCovariance):
@@ -189,7 +212,5 @@ class DenseCovariance(DataCovariance):
 
     @cached_property
     def _mean_drowns_data(self) -> bool:
-        """Whether subtracting the mean after a product would cancel too many digits."""
-        tolerable_ratio = 1e4 if self.values.dtype == np.float64 else 10.0
-        offsets = np.abs(self.mean * self.weights)
-        return bool(np.any(offsets > tolerable_ratio * np.sqrt(self.diagonal)))
+        spread = np.sqrt(self.diagonal)
+        return bool(_mean_drowns(self.mean * self.weights, spread, self.values.dtype).any())

@@ -98,6 +98,59 @@ def test_any_settings_on_awkward_data(block):
     assert sum(map(check, seeds)) > len(seeds) / 4
 
 
+@pytest.mark.parametrize("row", [0, 1])
+@pytest.mark.parametrize(("size", "outlier"), [(1, -1.797e308), (1e-150, 1e300), (1, 1e200)])
+def test_a_value_beyond_all_proportion_is_refused_wherever_it_stands(size, outlier, row):
+    x = size * np.random.default_rng(0).standard_normal((60, 5))
+    x[row, 2] = outlier
+    with pytest.raises(sp.InputError, match="code for missing"):
+        sp.fit(x)
+
+
+@pytest.mark.parametrize(
+    ("size", "outlier", "options"),
+    [
+        (1e-150, 1e300, {"normalize": "total"}),
+        (1e308, 1e308, {"normalize": "snv"}),
+        (1e-310, 0, {"scale": True}),
+    ],
+)
+def test_preparation_that_would_overflow_is_refused(size, outlier, options):
+    x = size * np.random.default_rng(0).random((20, 9))
+    x[1, 2] = outlier
+    with pytest.raises(sp.InputError, match="overflows"):
+        sp.fit(x, **options)
+
+
+def test_new_rows_that_would_overflow_are_refused():
+    x = 1e-100 * np.random.default_rng(0).random((20, 9))
+    with pytest.raises(sp.InputError, match="overflows"):
+        sp.fit(x, m=1, scale=True).transform(np.full((1, 9), 1e300))
+
+
+def test_float32_features_of_far_different_sizes_scale_like_float64():
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((40, 6)) + rng.standard_normal((40, 1))
+    x = (x * [1e30, 1, 1, 1e-5, 1, 1]).astype(np.float32)
+    options = {"m": 1, "scale": True, "noise_variance": 1e-12}
+    expected = sp.fit(x.astype(np.float64), **options)
+    np.testing.assert_allclose(sp.fit(x, **options).scores, expected.scores, atol=1e-4)
+
+
+@pytest.mark.parametrize(("dtype", "offset"), [(np.float64, 1e12), (np.float32, 1e5)])
+@pytest.mark.parametrize("options", [{}, {"n_nonzero": 3}, {"scale": True, "gamma": 0.5}])
+def test_a_sparse_feature_with_a_huge_mean_stays_accurate(dtype, offset, options):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((80, 30)) * (rng.random((80, 30)) < 0.3)
+    x[:, :3] += 3 * rng.standard_normal((80, 1)) + offset
+    x = x.astype(dtype)
+    sparse = scipy.sparse.csr_array(x)
+    result, expected = (sp.fit(data, m=1, **options) for data in (sparse, x.astype(np.float64)))
+    np.testing.assert_allclose(result.basis, expected.basis, atol=1e-4)
+    np.testing.assert_allclose(result.scores, expected.scores, atol=1e-3)
+    np.testing.assert_array_equal(sparse.toarray(), x)
+
+
 @pytest.mark.parametrize(
     ("data", "message"),
     [
