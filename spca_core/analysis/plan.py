@@ -1,7 +1,6 @@
 """What is settled before the loop: m, the start and the levels. Each departure gets a note."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -104,8 +103,7 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
         levels_for = levels.tracking(covariance, gamma) if dense else levels.fixed(paper_levels)
     # Screening needs levels known in advance, and a rule that is sure to kill what is below them.
     screened = not dense and not callable(settings.threshold)
-    screen = ScreenedProduct(covariance, paper_levels) if screened else None
-    times_s = partial(problem.times, otherwise=screen)
+    times_s = ScreenedProduct(covariance, paper_levels) if screened else covariance.times
     return Plan(Step.of(columns), levels_for, times_s, pairs.values)
 
 

@@ -67,10 +67,10 @@ class Problem:
     def to_features(self, vectors: Array) -> Array:
         return self.wavelets.synthesise(vectors) if self.wavelets else vectors
 
-    def times(self, thin: Array, otherwise: Callable[[Array], Array] | None = None) -> Array:
-        """S @ thin: from kept rows if they serve, else by `otherwise`, else from the data."""
+    def quick_times(self, thin: Array) -> Array:
+        """S @ thin, for charts and checks. Not for a fit: its rounding depends on earlier calls."""
         product = self._kept_rows.times(thin) if self._kept_rows else None
-        return (otherwise or self.covariance.times)(thin) if product is None else product
+        return self.covariance.times(thin) if product is None else product
 
     @cached_property
     def _kept_rows(self) -> KeptRows | None:

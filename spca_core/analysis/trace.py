@@ -133,7 +133,7 @@ class Trace:
         }
         if not sources:
             return [None] * len(self.steps)
-        wide = self.result.problem.times(np.hstack(list(sources.values())))
+        wide = self.result.problem.quick_times(np.hstack(list(sources.values())))
         ends = np.cumsum([basis.shape[1] for basis in sources.values()])
         found = dict(zip(sources, np.hsplit(wide, ends[:-1]), strict=True))
         return [found.get(k) for k in range(len(self.steps))]

@@ -58,7 +58,7 @@ def leftover_variances(result: Result) -> Array:
     covariance = result.problem.covariance
     if not result.m:
         return covariance.diagonal
-    product = result.problem.times(result.history[-1].working_basis)
+    product = result.problem.quick_times(result.history[-1].working_basis)
     explained = product @ np.linalg.pinv(result.score_covariance, hermitian=True) * product
     left = np.maximum(covariance.diagonal - explained.sum(axis=1), 1e-12 * covariance.diagonal)
     # A feature that is a component by itself leaves nothing, and that says nothing of its noise.
