@@ -102,8 +102,9 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
     else:
         levels_for = levels.tracking(covariance, gamma) if dense else levels.fixed(paper_levels)
     # Screening needs levels known in advance, and a rule that is sure to kill what is below them.
-    screened = not dense and not callable(settings.threshold)
-    times_s = ScreenedProduct(covariance, paper_levels) if screened else covariance.times
+    times_s: Callable[[Array], Array] = covariance.times
+    if not dense and not callable(settings.threshold):
+        times_s = ScreenedProduct(covariance, paper_levels, problem.from_kept_rows)
     return Plan(Step.of(columns), levels_for, times_s, pairs.values)
 
 

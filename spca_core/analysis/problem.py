@@ -67,9 +67,13 @@ class Problem:
     def to_features(self, vectors: Array) -> Array:
         return self.wavelets.synthesise(vectors) if self.wavelets else vectors
 
+    def from_kept_rows(self, thin: Array) -> Array | None:
+        """S @ thin, if kept rows serve. Its rounding depends on earlier calls."""
+        return self._kept_rows.times(thin) if self._kept_rows else None
+
     def quick_times(self, thin: Array) -> Array:
-        """S @ thin, for charts and checks. Not for a fit: its rounding depends on earlier calls."""
-        product = self._kept_rows.times(thin) if self._kept_rows else None
+        """S @ thin for charts and checks, where the last digit does not matter."""
+        product = self.from_kept_rows(thin)
         return self.covariance.times(thin) if product is None else product
 
     @cached_property

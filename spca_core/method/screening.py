@@ -3,7 +3,12 @@
 Write Q = Q₀C + D, where T₀ = SQ₀ is known from an earlier step. Then SQ = T₀C + SD, and by
 Cauchy–Schwarz |(Sd)_v| ≤ √(S_vv d'Sd). An entry that this bound keeps inside the band is killed
 whatever its exact value. So only a small block of S is needed, and the iterates do not change.
+
+The values that can survive always come from that block. So T₀ may come from a cache, whose
+rounding depends on earlier fits, and leave no trace in the result.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,37 +22,45 @@ _NEAR = 0.7  # a feature whose entry reaches this share of its level is watched 
 class ScreenedProduct:
     """S @ Q for one run at fixed levels. It is exact wherever thresholding could keep an entry."""
 
-    def __init__(self, covariance: Covariance, levels: Array) -> None:
-        self._covariance, self._levels = covariance, levels
+    def __init__(
+        self, covariance: Covariance, levels: Array, cached: Callable[[Array], Array | None]
+    ) -> None:
+        self._covariance, self._levels, self._cached = covariance, levels, cached
         self._spread = np.sqrt(covariance.diagonal)[:, None]
         # A larger block would cost more time than a few whole products, or too much memory.
         self._most_watched = np.sqrt(covariance.p * min(64, covariance.n / 16))
         self._known: tuple[Array, Array] | None = None  # Q₀ and T₀
         self._watched: Indices = np.zeros(0, dtype=np.intp)
-        self._block: Array | None = None
+        self._block = np.zeros((0, 0))
 
     def __call__(self, basis: Array) -> Array:
         if basis.shape[1] != len(self._levels):  # a column has been wiped out
             return self._covariance.times(basis)
         product = self._from_known(basis, *self._known) if self._known else None
         if product is None:
-            product = self._covariance.times(basis)
+            cached = self._cached(basis)
+            product = self._covariance.times(basis) if cached is None else cached
             self._watch(basis, product)
+            if self._known is None:
+                return product if cached is None else self._covariance.times(basis)
+        product[self._watched] = self._block @ basis[self._watched]
         return product
 
     def _watch(self, basis: Array, product: Array) -> None:
         def reaching(share: float) -> Indices:
             return nonzero_rows(np.abs(basis) + (np.abs(product) > share * self._levels))
 
-        if self._block is None or not np.isin(reaching(1), self._watched).all():
-            self._watched, self._block = reaching(_NEAR), None
-        self._known = (basis, product) if len(self._watched) <= self._most_watched else None
+        if self._known is None or not np.isin(reaching(1), self._watched).all():
+            self._watched = reaching(_NEAR)
+            if len(self._watched) > self._most_watched:
+                self._known = None
+                return
+            self._block = self._covariance.block(self._watched)
+        self._known = basis, product
 
     def _from_known(self, basis: Array, known_basis: Array, known_product: Array) -> Array | None:
         """None if some feature that is not watched might clear its level."""
         watched = self._watched
-        if self._block is None:
-            self._block = self._covariance.block(watched)
         q, q0, t0 = basis[watched], known_basis[watched], known_product[watched]
         mixture = np.linalg.lstsq(q0.T @ t0, t0.T @ q)[0]
         rest = q - q0 @ mixture
@@ -55,7 +68,4 @@ class ScreenedProduct:
         product = known_product @ mixture
         in_doubt = np.abs(product) + self._spread * reach > self._levels
         in_doubt[watched] = False
-        if in_doubt.any():
-            return None
-        product[watched] = self._block @ q
-        return product
+        return None if in_doubt.any() else product

@@ -76,7 +76,7 @@ def latest(entries: Sequence[Entry]) -> list[Entry]:
 
 def timed_fit(problem: Problem, settings: Settings) -> tuple[Result, float]:
     """A fit, and the seconds up to its last step, which leaves out the checks that follow."""
-    forgetful = replace(problem)  # remembers nothing from another fit
+    forgetful = replace(problem, is_refitted=False)  # remembers nothing from another fit
     ticks = [_clock()]
     result = solve(forgetful, settings, on_step=lambda _: ticks.append(_clock()))
     return result, ticks[-1] - ticks[0]

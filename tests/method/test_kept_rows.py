@@ -29,11 +29,11 @@ def test_kept_rows_give_the_products_and_change_no_digit_of_a_fit(seed):
                 np.testing.assert_allclose(product, other, atol=1e-9)
 
 
-def test_the_animation_of_a_second_fit_multiplies_no_data(monkeypatch):
+def test_a_second_fit_and_its_animation_multiply_no_data(monkeypatch):
     data = sp.simulate(400, 600, spikes=[60, 30], signals=["sparse"], k=20)
     problem = replace(pose(data, Settings().for_data), is_refitted=True)
-    Trace.of(solve(problem, Settings(m=2))).products()
-    result = solve(problem, Settings(m=2, gamma=1.8))
+    solve(problem, Settings(m=2))
     monkeypatch.setattr(DenseCovariance, "back_project", None)
+    result = solve(problem, Settings(m=2, gamma=1.8))
     assert result.n_iter > 1
     assert Trace.of(result).products()[-1].shape == (600, 2)
