@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from spca_core.figures.player import animate
 from spca_core.figures.scree import scree_figure
-from spca_core.ui import controls, current, show, state
+from spca_core.ui import controls, current, show
 from spca_core.ui.headline import headline
 from spca_core.ui.help import READING_THE_PANELS
 from spca_core.ui.model_check import show_model_check
@@ -17,7 +16,7 @@ load_plotly()
 result = current.result()
 headline(result)
 if result.history[0].m:
-    show_player(state.remember("animation", current.fit_key(), lambda: animate(result).to_json()))
+    show_player(result)
 else:
     show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
 show_model_check(result)

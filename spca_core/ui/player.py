@@ -4,12 +4,18 @@ st.plotly_chart tears its chart down whenever the figure changes, and cannot ste
 the player is a component that keeps its own graph, drawn by the plotly.js that Plotly ships.
 """
 
+import time
 from importlib.resources import files
 
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from spca_core.figures.player import source
+from spca_core.analysis import Result
+from spca_core.figures.player import animate, source
+from spca_core.ui import current, state
+
+# Seconds. Sent at once, the rest of the page would be drawn first, and hold up the player.
+_HEAD_START = 0.05
 
 _LOAD = """
 export default function ({ data }) {
@@ -44,7 +50,10 @@ def load_plotly() -> None:
     st.components.v2.component("spca_plotly", js=_LOAD)(key="plotly_loader", data={"url": url})
 
 
-def show_player(animation_json: str) -> None:
+def show_player(result: Result) -> None:
+    """`result` is the session's current fit."""
+    is_new = state.recall("animation", current.fit_key()) is None
+    animation = state.remember("animation", current.fit_key(), lambda: animate(result).to_json())
     mount = st.components.v2.component(
         "spca_player",
         html='<div class="spca-player"><div class="stage"></div></div>',
@@ -52,4 +61,6 @@ def show_player(animation_json: str) -> None:
         js=source("player.js") + _MOUNT,
         isolate_styles=False,
     )
-    mount(key="player", data=animation_json.encode())  # text would be wrapped in JSON once more
+    mount(key="player", data=animation.encode())  # text would be wrapped in JSON once more
+    if is_new:
+        time.sleep(_HEAD_START)
