@@ -107,13 +107,14 @@ class DataCovariance(Covariance):
 
     def scores(self, thin: Array) -> Array:
         weighted = self.weights[:, None] * thin
-        thin, size = self._operand(weighted)
-        return np.asarray(size * (self.values @ thin).astype(np.float64) - self.mean @ weighted)
+        operand, size = self._operand(weighted)
+        raw = size * (self.values @ operand).astype(np.float64, copy=False)
+        return np.asarray(raw - self.mean @ weighted)
 
     def back_project(self, scores: Array) -> Array:
         """X' @ scores."""
-        thin, size = self._operand(scores)
-        raw = size * (thin.T @ self.values).T.astype(np.float64, copy=False)
+        operand, size = self._operand(scores)
+        raw = size * (operand.T @ self.values).T.astype(np.float64, copy=False)
         return np.asarray(self.weights[:, None] * (raw - np.outer(self.mean, scores.sum(axis=0))))
 
     def times(self, thin: Array) -> Array:
@@ -148,7 +149,8 @@ class SparseCovariance(DataCovariance):
 def without_offsets(values: Any, mean: Array, spread: Array) -> tuple[Any, Array]:
     """Sparse rows and their mean, with the features moved towards 0 whose mean drowns them.
 
-    Only a feature that is stored in every row can be that far from 0, so no zero is filled in.
+    Only features stored in every row are moved, on a copy, so no zero is filled in. One zero
+    already keeps a mean within √n spreads of 0.
     """
     drowned = _mean_drowns(mean, spread, values.dtype) & (spread > 0)
     if drowned.any():
