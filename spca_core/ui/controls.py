@@ -24,8 +24,12 @@ def bound(
     /,
     **options: Any,
 ) -> None:
+    # The browser holds a menu's choice by its wording, so new wording has to be sent again.
+    wording = list(map(options.get("format_func", str), options.get("options", ())))
+    reworded = st.session_state.get(f"{key}_wording") != wording
+    st.session_state[f"{key}_wording"] = wording
     # Setting it on every run would pull a slider back while it is being dragged.
-    if key not in st.session_state or st.session_state[key] != value:
+    if reworded or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
     if "help" not in options:
         options["help"] = HELP[key]
