@@ -1,5 +1,5 @@
 """Sparse PCA Explorer. Start it with `make run` or `spca`."""
 
-from spca_core.ui import shell
+from pages.shell import navigation
 
-shell.run()
+navigation.run()

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from spca_core.ui.compare.methods import methods_section
-from spca_core.ui.compare.sweep import sweep_section
-from spca_core.ui.compare.tables import tables_section
-from spca_core.ui.shell import ensure_shell
+from pages.shell.navigation import ensure_shell
+from pages.views.compare.methods import methods_section
+from pages.views.compare.sweep import sweep_section
+from pages.views.compare.tables import tables_section
 
 ensure_shell()
 

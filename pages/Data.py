@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from pages.shell import current, show, state
+from pages.shell.navigation import ensure_shell
+from pages.views.data.chooser import chooser
+from pages.views.data.loading import read_waiting_file
+from pages.views.data.summary import failed_reading, summary
 from spca_core.figures.overview import observations_figure, variances_figure
 from spca_core.figures.scree import SCREE_KEY, scree_figure
-from spca_core.ui import current, show, state
-from spca_core.ui.data.chooser import chooser
-from spca_core.ui.data.loading import read_waiting_file
-from spca_core.ui.data.summary import failed_reading, summary
-from spca_core.ui.shell import ensure_shell
 
 ensure_shell()
 

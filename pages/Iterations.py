@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from pages.shell import controls, current, show
+from pages.shell.help import READING_THE_PANELS
+from pages.shell.navigation import ensure_shell
+from pages.views.iterations.headline import headline
+from pages.views.iterations.player import load_plotly, show_player
+from pages.views.model_check import show_model_check
 from spca_core.figures.scree import scree_figure
-from spca_core.ui import controls, current, show
-from spca_core.ui.headline import headline
-from spca_core.ui.help import READING_THE_PANELS
-from spca_core.ui.model_check import show_model_check
-from spca_core.ui.player import load_plotly, show_player
-from spca_core.ui.shell import ensure_shell
 
 ensure_shell()
 

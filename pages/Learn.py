@@ -1,7 +1,7 @@
 """Why does it work, and when does it fail?"""
 
-from spca_core.ui.learn import chosen_lesson, show_lesson
-from spca_core.ui.shell import ensure_shell
+from pages.shell.navigation import ensure_shell
+from pages.views.learn.lesson_page import chosen_lesson, show_lesson
 
 ensure_shell()
 

@@ -1,10 +1,10 @@
 """What did it find, and how do I take it away?"""
 
-from spca_core.ui import current, show
-from spca_core.ui.model_check import show_model_check
-from spca_core.ui.results.overview import overview
-from spca_core.ui.results.tabs import tabs
-from spca_core.ui.shell import ensure_shell
+from pages.shell import current, show
+from pages.shell.navigation import ensure_shell
+from pages.views.model_check import show_model_check
+from pages.views.results.overview import overview
+from pages.views.results.tabs import tabs
 
 ensure_shell()
 

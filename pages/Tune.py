@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from spca_core.ui.shell import ensure_shell
-from spca_core.ui.tune.heatmap import heatmap_section
-from spca_core.ui.tune.path import path_section
-from spca_core.ui.tune.rules import rules_section
-from spca_core.ui.tune.stability import stability_section
-from spca_core.ui.tune.subject import current_subject
+from pages.shell.navigation import ensure_shell
+from pages.views.tune.heatmap import heatmap_section
+from pages.views.tune.path import path_section
+from pages.views.tune.rules import rules_section
+from pages.views.tune.stability import stability_section
+from pages.views.tune.subject import current_subject
 
 ensure_shell()
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import spca_core as sp
-from spca_core.ui.shell import PAGES
+from pages.shell.navigation import PAGES
 from tests.browser import harness
 
 BARE_PAGE = """

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from spca_core.lessons import LESSONS, bias_variance
+from pages.lessons import LESSONS, bias_variance
 from tests.browser.harness import PROJECTOR, go_to, settle
 
 

@@ -1,0 +1,1 @@
+"""What every page shares: navigation, the sidebar, the session and its caches."""

@@ -1,0 +1,60 @@
+"""The frame around every page: navigation, sidebar, messages and the URL."""
+
+from contextvars import ContextVar
+
+import streamlit as st
+from threadpoolctl import threadpool_limits
+
+from pages.shell import show, state
+from pages.shell.sidebar import sidebar
+from spca_core.errors import InputError
+from spca_core.locations import APP_ROOT, ASSETS
+
+PAGES = {
+    "Iterations": "play_circle",
+    "Data": "table",
+    "Results": "insights",
+    "Tune": "tune",
+    "Compare": "compare_arrows",
+    "Learn": "school",
+}
+
+# The products are thin and the cores are shared, with other sessions or with the browser. A
+# second BLAS thread gains little, and spins on a core long after each product.
+threadpool_limits(1)
+
+_inside = ContextVar("inside_shell", default=False)
+
+
+def run() -> None:
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
+    st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
+    st.html(ASSETS / "app.css")
+    pages = [
+        st.Page(APP_ROOT / "pages" / f"{name}.py", icon=f":material/{icon}:", url_path=name)
+        for name, icon in PAGES.items()
+    ]
+    page = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{page.title} · Sparse PCA Explorer")
+
+    session = state.session()
+    sidebar()
+    with st.container():
+        while session.messages:
+            show.warning(session.messages.pop(0))
+
+    token = _inside.set(True)
+    try:
+        page.run()
+    except InputError as error:
+        show.error(error)
+    finally:
+        _inside.reset(token)
+        state.write_url()  # last, since the browser redraws all widgets for a new address
+
+
+def ensure_shell() -> None:
+    """Every page calls this first. A deep link to a cold server runs the page without app.py."""
+    if not _inside.get():
+        run()
+        st.stop()

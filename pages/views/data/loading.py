@@ -1,0 +1,79 @@
+"""Taking in a file. The data in use are replaced only once the new ones have been read."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from pages.shell import current, state
+from pages.shell.state import Attempt, Upload
+from spca_core.analysis import pose
+from spca_core.data.dataset import Dataset
+from spca_core.errors import InputError
+from spca_core.export.setup import FILE
+from spca_core.readers import ReadOptions
+from spca_core.settings import Settings
+
+
+def offer_file(upload: Upload) -> None:
+    session = state.session()
+    # Options that came before any file, from a settings file, are meant for this one.
+    waiting = session.upload is None and FILE in session.settings_by_source
+    session.attempt = Attempt(
+        upload, None, session.setup.read_options if waiting else ReadOptions()
+    )
+
+
+def latest() -> Attempt | None:
+    """The file that the reading controls act on: one that failed, or else the one in use."""
+    session = state.session()
+    if session.attempt or session.upload is None or session.setup.source != FILE:
+        return session.attempt
+    return Attempt(session.upload, session.sample_sheet, session.setup.read_options)
+
+
+def retry(**changes: Any) -> None:
+    """Read the latest file again with another `sheet` or other `options`."""
+    if attempt := latest():
+        state.session().attempt = replace(attempt, error=None, **changes)
+
+
+def override(**options: Any) -> None:
+    if attempt := latest():
+        try:
+            retry(options=replace(attempt.options, **options))
+        except InputError as error:
+            state.session().messages.append(str(error))
+
+
+def give_up() -> None:
+    state.session().attempt = None
+
+
+def read_waiting_file() -> None:
+    session = state.session()
+    attempt = session.attempt
+    if attempt is None or attempt.error:
+        return
+    try:
+        with st.spinner("Reading the file…"):
+            data = current.read_upload(attempt.upload, attempt.sheet, attempt.options).dataset
+            pose(data, Settings().for_data)  # refuses what no settings could fit
+    except InputError as error:
+        session.attempt = replace(attempt, error=str(error))
+        return
+    settings = _settings_for(attempt, data)
+    session.upload, session.sample_sheet, session.attempt = attempt.upload, attempt.sheet, None
+    state.change(source=FILE, read_options=attempt.options, settings=settings)
+    st.rerun()
+
+
+def _settings_for(attempt: Attempt, data: Dataset) -> Settings:
+    session = state.session()
+    if session.upload is None and FILE in session.settings_by_source:
+        return session.settings_by_source[FILE]
+    wavelet = None if data.axis is None else "sym8"
+    if attempt.upload != session.upload or session.setup.source != FILE:
+        return Settings(wavelet=wavelet)
+    turned = attempt.options.features_in_rows != session.setup.read_options.features_in_rows
+    return replace(session.setup.settings, wavelet=wavelet) if turned else session.setup.settings

@@ -1,0 +1,73 @@
+"""The tab of downloads."""
+
+from functools import partial
+
+import streamlit as st
+
+from pages.shell import show, state
+from pages.shell.settings_loader import settings_loader
+from pages.views.results.parts import download, row
+from spca_core.analysis import Result
+from spca_core.export.bundle import Files, bundle, data_files, zipped
+from spca_core.export.methods import methods_paragraph
+from spca_core.export.record import Record
+from spca_core.export.setup import FILE
+
+_TABLES = {
+    "loadings.csv": ("Loadings", "The sparse loadings, on features or wavelet coefficients."),
+    "scores.csv": ("Scores", "Each observation's scores, with its labels."),
+    "selected_features.csv": ("Selected features", "The support, with its descriptions."),
+    "history.csv": ("Iteration history", "Support, change and angles at each step."),
+    "basis.csv": ("Basis", "The orthonormal basis, on the original features."),
+    "variance.csv": ("Variance", "Adjusted variance beside PCA's, and the preparation."),
+    "outliers.csv": ("Outliers", "Each observation's distances within and to the subspace."),
+}
+
+
+def take_away(result: Result) -> None:
+    record = _record(result)
+    files = bundle(record)
+    with row():
+        about = "One HTML file with the figures, the animation and the methods; it works offline."
+        download("Report", "report.html", files["report.html"], about, type="primary")
+        about = "The report, every table, the figures as SVG and PNG, the settings and the script."
+        download("Everything", "sparse_pca.zip", partial(zipped, files), about)
+        figures = {name: build for name, build in files.items() if name.startswith("figures/")}
+        about = "The standard figures as SVG and PNG; each tab also saves its own as shown."
+        download("Figures", "figures.zip", partial(zipped, figures), about)
+    st.markdown("**Tables, as CSV**")
+    with row():
+        for name, (label, about) in _TABLES.items():
+            download(label, name, files[name], about)
+    st.markdown("**To do it again**")
+    _to_repeat(record, files)
+    st.markdown("**Methods**")
+    st.markdown(show.literal(methods_paragraph(record)))
+
+
+def _to_repeat(record: Record, files: Files) -> None:
+    with row():
+        about = "Every setting, for this app or for `spca fit --settings` to load again."
+        download("Settings", "settings.json", files["settings.json"], about)
+        about = "A short Python script that gives the same numbers."
+        if record.setup.source == FILE or record.example:
+            about = "A short Python script that gives the same numbers; keep the data beside it."
+        download("Script", "reproduce.py", files["reproduce.py"], about)
+        for name in data_files(record):
+            if name.endswith(".LICENSE"):
+                download(
+                    "Data licence", name, files[name], "The terms on which the data is shared."
+                )
+            else:
+                label = "Example data" if record.example else "Simulated data"
+                download(label, name, files[name], "The observations, as a file to upload or read.")
+    with st.container(width=520):
+        settings_loader()
+
+
+def _record(result: Result) -> Record:
+    session = state.session()
+    if session.setup.source != FILE or session.upload is None:
+        return Record(result, session.setup)
+    sheet = session.sample_sheet
+    return Record(result, session.setup, session.upload.name, sheet.name if sheet else None)

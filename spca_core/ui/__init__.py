@@ -1,1 +1,0 @@
-"""The Streamlit interface. Nothing outside this package and the pages imports Streamlit."""

@@ -1,0 +1,168 @@
+import io
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse
+from streamlit.testing.v1 import AppTest
+
+from pages.views.results.tabs import TABS
+from spca_core.export.settings_file import to_json
+from spca_core.export.setup import FILE, Setup
+from spca_core.export.tables import dataset_csv
+from spca_core.readers import ReadOptions
+from spca_core.settings import Settings
+from tests.export import cases
+from tests.pages.driver import SMALL, open_app, run, setup_of
+
+
+def open_tab(app, tab):
+    app.query_params["results_tab"] = app.session_state["results_tab"] = tab
+    run(app)
+    assert [error.value for error in app.error] == []
+    return app
+
+
+def result_of(app):
+    return app.session_state["session"].memo["result"][1]
+
+
+def named(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def charts(app):
+    return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def upload(app, label, content):
+    return run(named(app.file_uploader, label).upload("file", content))
+
+
+def upload_data(app, content):
+    upload(run(app.switch_page("pages/Data.py")), "Your own file", content)
+    return run(app.switch_page("pages/Results.py"))
+
+
+def load_settings(app, content):
+    return upload(open_tab(app, "Take away"), "Load settings", content)
+
+
+def visit_every_tab(app):
+    result = result_of(app)
+    for tab in TABS:
+        drawn = open_tab(app, tab).tabs[list(TABS).index(tab)]
+        if result.m or tab in ("Variance", "Take away"):
+            assert drawn.get("download_button") or drawn.dataframe, tab
+        else:
+            assert "no component" in drawn.info[0].value
+    assert result_of(app) is result
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"data": "leukemia"},
+        {"data": "ecg", "refine": "true"},
+        SMALL | {"spikes": "none", "m": "auto"},
+        SMALL | {"gamma": 99},
+        SMALL | {"m": 50, "method": "pca"},
+        {"n": 2, "p": 1, "spikes": 3, "signals": "sparse", "k": 1, "m": 1},
+    ],
+    ids=["genes", "refined curves", "no spike", "wiped out", "m = 50", "tiny"],
+)
+def test_every_tab_draws_without_a_refit(query):
+    visit_every_tab(open_app("Results", **query))
+
+
+def test_a_sparse_upload_draws():
+    content = io.BytesIO()
+    scipy.sparse.save_npz(content, scipy.sparse.random_array((60, 80), density=0.3, rng=0).tocsr())
+    app = open_app("Data", data="file", m=2, n_nonzero=5, wavelet="none")
+    visit_every_tab(upload_data(app, content.getvalue()))
+
+
+def test_the_head_names_the_variance_and_states_the_preparation():
+    app = open_app("Results", data="leukemia", m=3)
+    variance = named(app.metric, "Adjusted variance")
+    assert variance.value.startswith(f"{result_of(app).explained_variance_ratio.sum():.1%}")
+    assert "PCA" in variance.value
+    assert "Zou" in variance.help
+    assert "Preparation: log2(x)" in app.main.caption[0].value.replace("\\", "")
+
+
+def test_colours_and_axes_change_without_a_refit_and_outlive_the_tab():
+    app = open_app("Results", data="leukemia", m=3)
+    result = result_of(app)
+    assert [trace["name"] for trace in charts(app)[0]["data"]] == [
+        "ALL B-cell",
+        "ALL T-cell",
+        "AML",
+    ]
+    run(named(app.selectbox, "Colour by").select_index(1))
+    run(named(app.selectbox, "x axis").select_index(2))
+    run(named(app.button_group, "View").set_value("3D"))
+    (chart,) = charts(open_tab(open_tab(app, "Loadings"), "Scores"))
+    assert [trace["type"] for trace in chart["data"]] == ["scatter3d"]
+    assert chart["layout"]["scene"]["xaxis"]["title"]["text"].startswith("component 3")
+    assert result_of(app) is result
+    run(app.select_slider(key="m").set_value("1"))
+    assert charts(app)[0]["layout"]["yaxis"]["title"]["text"].startswith("component 1")
+
+
+def test_the_same_figure_or_table_twice_is_no_duplicate_element():
+    def page():
+        from pages.views.results import parts
+        from spca_core.export.tables import selected_table
+        from spca_core.figures.variance import variance_figure
+        from tests.export.cases import simulated
+
+        result = simulated().result
+        for name in ("one", "other"):
+            parts.chart(result, name, variance_figure(result))
+            parts.table(selected_table(result))
+
+    app = run(AppTest.from_function(page, default_timeout=120))
+    first, second = charts(app)
+    assert first == second
+    assert len(app.dataframe) == 2
+
+
+def test_the_table_is_searched_by_name_and_description_as_plain_text():
+    app = open_tab(open_app("Results", data="leukemia", m=3), "Features")
+    assert len(app.dataframe[0].value) == len(result_of(app).support)
+    for query, found in {"cystatin c": ["M27891_at"], "M27891": ["M27891_at"], "(.*": []}.items():
+        app.session_state["results_tab"] = "Features"
+        run(named(app.text_input, "Search").set_value(query))
+        assert app.dataframe[0].value["feature"].tolist() == found
+
+
+def test_a_remedy_is_one_click():
+    app = open_app("Results", data="leukemia", m=3, log="false", n_nonzero="none")
+    run(app.button(key="remedy_n_nonzero").click())
+    run(app.button(key="remedy_log").click())
+    assert setup_of(app).settings == Settings(m=3, log=True, n_nonzero=20)
+    assert [button for button in app.button if button.key.startswith("remedy")] == []
+
+
+def test_a_settings_file_brings_back_the_same_fit():
+    app = load_settings(open_app("Results", data="ecg"), to_json(cases.CURVES))
+    assert setup_of(app) == cases.CURVES
+    assert np.array_equal(result_of(app).basis, cases.simulated().result.basis)
+
+
+def test_settings_for_a_file_wait_for_it_and_bad_ones_change_nothing():
+    data = cases.simulated().result.data
+    saved = Setup(source=FILE, settings=Settings(m=1), read_options=ReadOptions(skip_footer=10))
+    app = load_settings(open_app("Results", **SMALL), to_json(saved))
+    assert "Upload it" in app.warning[0].value
+    assert result_of(app).data.n == SMALL["n"]
+
+    result = result_of(upload_data(app, dataset_csv(data)))
+    assert (result.data.n, result.settings) == (data.n - 10, saved.settings)
+
+    before = setup_of(app)
+    for content in (b"{", to_json(replace(saved, read_options=ReadOptions(name_column="absent")))):
+        assert "not loaded" in load_settings(app, content).warning[0].value
+        assert setup_of(app) == before
