@@ -11,7 +11,7 @@ from pages.lessons import (
     convergence_rate,
     one_iteration,
     pca_fails,
-    shrinkage,
+    refinement,
     when_it_breaks,
 )
 
@@ -23,7 +23,7 @@ _IN_ORDER = (
     close_spikes.LESSON,
     convergence_rate.LESSON,
     when_it_breaks.LESSON,
-    shrinkage.LESSON,
+    refinement.LESSON,
 )
 LESSONS = {lesson.slug: lesson for lesson in _IN_ORDER}
 

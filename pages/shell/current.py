@@ -10,10 +10,10 @@ import streamlit as st
 from pages.shell import state
 from spca_core.analysis import Problem, Result, pose, solve
 from spca_core.data.dataset import Dataset
-from spca_core.export.setup import FILE, SIMULATION
 from spca_core.method.step import Step
 from spca_core.readers import Reading, ReadOptions, inspect
 from spca_core.readers.examples import EXAMPLES
+from spca_core.setups import FILE, SIMULATION
 from spca_core.studies.tuning import resolve_gamma
 
 T = TypeVar("T")

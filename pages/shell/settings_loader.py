@@ -5,7 +5,7 @@ import streamlit as st
 from pages.shell import current, state
 from spca_core.errors import InputError
 from spca_core.export.settings_file import MAX_BYTES, from_json
-from spca_core.export.setup import FILE, SIMULATION, Setup
+from spca_core.setups import FILE, SIMULATION, Setup
 
 _KEY = "results_settings_file"
 

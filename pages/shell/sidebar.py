@@ -7,8 +7,8 @@ import streamlit as st
 from pages.shell import controls, state
 from pages.shell.simulation_controls import simulation_controls
 from pages.shell.sources import source_menu
-from spca_core.export.setup import SIMULATION
 from spca_core.settings import MAX_ITER_LIMIT, METHODS, RULE_NAMES
+from spca_core.setups import SIMULATION
 
 _M_STOPS = (*range(1, 11), 12, 15, 20, 30, 40, 50)
 _USUAL_GAMMA, _USUAL_BUDGET = 1.5, 20

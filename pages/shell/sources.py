@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.shell import controls, state
-from spca_core.export.setup import FILE, SIMULATION, usual_settings
 from spca_core.readers.examples import EXAMPLES
+from spca_core.setups import FILE, SIMULATION, usual_settings
 from spca_core.studies.presets import PRESETS
 
 _PRESETS = {preset.title: preset for preset in PRESETS}

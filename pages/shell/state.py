@@ -9,9 +9,9 @@ import streamlit as st
 
 from spca_core.errors import InputError
 from spca_core.export import link
-from spca_core.export.setup import FILE, Setup
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
+from spca_core.setups import FILE, Setup
 
 T = TypeVar("T")
 

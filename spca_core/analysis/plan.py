@@ -48,7 +48,7 @@ def choose_m(problem: Problem, settings: Settings, limits: Limits, notes: list[s
 def _automatic_m(problem: Problem, alpha: float, most: int, notes: list[str]) -> int:
     if m := problem.paper_rank(alpha, most).m:
         return m
-    spikes = problem.second_opinion(most)
+    spikes = problem.parallel_analysis(most)
     if not spikes:
         return 0
     m = rank.gap_rule(problem.pca(spikes + 1).values, spikes)
@@ -133,7 +133,7 @@ def _sparse_start(
     shortfall = (
         f"The α cut passes {len(big_features(covariance, alpha))} feature(s), too few for m = {m}"
     )
-    if problem.second_opinion(m) == m:
+    if problem.parallel_analysis(m) == m:
         notes.append(f"{shortfall}. Going beyond the paper, the start and {tracking}.")
         return problem.pca(count), True
     notes.append(

@@ -127,7 +127,7 @@ class Problem:
         covariance = self.covariance
         return rank.noise_edge(covariance.diagonal[covariance.features], max(covariance.n - 1, 1))
 
-    def second_opinion(self, most: int = DEFAULT_LIMITS.m) -> int:
+    def parallel_analysis(self, most: int = DEFAULT_LIMITS.m) -> int:
         """The number of eigenvalues that independent features would not produce."""
         values, vectors = _down_to(self.noise_edge, self.pca, most)
         above = vectors[:, : min(int(np.sum(values > self.noise_edge)), most)]

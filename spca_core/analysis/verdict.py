@@ -61,7 +61,7 @@ def doubts(result: Result, scores: Array) -> list[str]:
     edges = [rank.sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
     weak = np.flatnonzero(np.diag(result.score_covariance) <= edges)
     if weak.size:
-        vouched_for = max(problem.paper_rank(alpha).spikes, problem.second_opinion(last.m))
+        vouched_for = max(problem.paper_rank(alpha).spikes, problem.parallel_analysis(last.m))
         weak = weak[weak >= vouched_for]
     notes = []
     if weak.size:

@@ -16,7 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         return serve(words)
     if words[0] == "--version":
-        from spca_core.export.record import PRODUCT
+        from spca_core.export.sourced import PRODUCT
 
         print(PRODUCT)
         return 0

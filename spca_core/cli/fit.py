@@ -12,13 +12,13 @@ from spca_core.cli.fit_flags import MEGABYTE, add_flags, given
 from spca_core.data.dataset import Dataset
 from spca_core.errors import InputError
 from spca_core.export import settings_file
-from spca_core.export.record import Record
-from spca_core.export.setup import FILE, SIMULATION, Setup
+from spca_core.export.sourced import SourcedResult
 from spca_core.export.summary import printable, summary
 from spca_core.limits import Limits
 from spca_core.readers import ReadOptions, read
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
+from spca_core.setups import FILE, SIMULATION, Setup
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,10 +38,10 @@ def _run(options: argparse.Namespace) -> None:
     sheet = getattr(options, "sample_sheet", None)
     data = _dataset(setup, options.file, sheet, limits)
     result = fit(data, **vars(setup.settings), limits=limits)
-    record = Record(result, setup, _whole_path(options.file), _whole_path(sheet), limits)
-    _say(summary(record))
+    sourced = SourcedResult(result, setup, _whole_path(options.file), _whole_path(sheet), limits)
+    _say(summary(sourced))
     if options.out:
-        _export(record, options.out.expanduser(), [options.file, sheet, options.settings])
+        _export(sourced, options.out.expanduser(), [options.file, sheet, options.settings])
 
 
 def _limits(options: argparse.Namespace) -> Limits:
@@ -102,10 +102,10 @@ def _say(text: str) -> None:
     print(text.encode(encoding, errors="replace").decode(encoding), end="", flush=True)
 
 
-def _export(record: Record, folder: Path, inputs: list[Path | None]) -> None:
+def _export(sourced: SourcedResult, folder: Path, inputs: list[Path | None]) -> None:
     from spca_core.export.bundle import bundle  # loads Plotly
 
-    files = bundle(record)
+    files = bundle(sourced)
     _write(files, folder, inputs)
     _say(f"\nWrote {len(files)} files to {printable(folder)}; start with report.html.\n")
     stale = [path.name for path in folder.glob("figures/*") if f"figures/{path.name}" not in files]

@@ -12,10 +12,10 @@ from spca_core.analysis import Result
 from spca_core.analysis.observations import distances
 from spca_core.export import tables
 from spca_core.export.gallery import gallery
-from spca_core.export.record import Record
 from spca_core.export.report import report
 from spca_core.export.script import script
 from spca_core.export.settings_file import to_json
+from spca_core.export.sourced import SourcedResult
 from spca_core.export.summary import summary
 from spca_core.readers.examples import FOLDER
 
@@ -37,28 +37,28 @@ _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
 }
 
 
-def bundle(record: Record) -> Files:
+def bundle(sourced: SourcedResult) -> Files:
     """Each file by its name, to be built when it is called for."""
     files: Files = {
-        "report.html": partial(report, record),
-        "summary.txt": lambda: summary(record).encode(),
-        "settings.json": partial(to_json, record.setup),
-        "reproduce.py": lambda: script(record).encode(),
+        "report.html": partial(report, sourced),
+        "summary.txt": lambda: summary(sourced).encode(),
+        "settings.json": partial(to_json, sourced.setup),
+        "reproduce.py": lambda: script(sourced).encode(),
     }
-    files |= {name: partial(_csv, table, record.result) for name, table in _TABLES.items()}
-    for name, build in gallery(record.result).items():
+    files |= {name: partial(_csv, table, sourced.result) for name, table in _TABLES.items()}
+    for name, build in gallery(sourced.result).items():
         figure = cache(build)
         for kind in IMAGE_KINDS:
-            files[f"figures/{name}.{kind}"] = partial(image, figure, kind, record.result)
-    return files | data_files(record)
+            files[f"figures/{name}.{kind}"] = partial(image, figure, kind, sourced.result)
+    return files | data_files(sourced)
 
 
-def data_files(record: Record) -> Files:
+def data_files(sourced: SourcedResult) -> Files:
     """Simulated data, or an example with its licence. Users already have their own files."""
-    data = record.result.data
-    if record.example:
-        stem = record.example.file.partition(".")[0]
-        paths = [FOLDER / record.example.file, *FOLDER.glob(f"{stem}.LICENSE")]
+    data = sourced.result.data
+    if sourced.example:
+        stem = sourced.example.file.partition(".")[0]
+        paths = [FOLDER / sourced.example.file, *FOLDER.glob(f"{stem}.LICENSE")]
         return {path.name: path.read_bytes for path in paths}
     if data.simulation and data.n * data.p <= MOST_SIMULATED_CELLS:
         return {SIMULATED_DATA: partial(tables.dataset_csv, data)}

@@ -11,14 +11,14 @@ from urllib.parse import urlencode
 
 from spca_core.data.simulation import Simulation
 from spca_core.errors import InputError
-from spca_core.export.setup import SIMULATION, Setup, usual_settings
 from spca_core.settings import Settings
+from spca_core.setups import SIMULATION, Setup, usual_settings
 
 VERSION = "1"
 
-_Record = TypeVar("_Record", Simulation, Settings)
+_Part = TypeVar("_Part", Simulation, Settings)
 
-# Both records have a random_state, so the simulation's travels as "seed".
+# Both parts have a random_state, so the simulation's travels as "seed".
 _SIMULATION_NAMES = {f.name: f.name for f in fields(Simulation)} | {"random_state": "seed"}
 _SETTINGS_NAMES = {f.name: f.name for f in fields(Settings)}
 PARAMETERS = frozenset({"v", "data", *_SIMULATION_NAMES.values(), *_SETTINGS_NAMES})
@@ -55,8 +55,8 @@ def from_query(query: Mapping[str, str]) -> tuple[Setup, list[str]]:
     ), complaints
 
 
-def _spell(record: object, names: Mapping[str, str]) -> dict[str, str]:
-    return {parameter: _text(getattr(record, name)) for name, parameter in names.items()}
+def _spell(part: object, names: Mapping[str, str]) -> dict[str, str]:
+    return {parameter: _text(getattr(part, name)) for name, parameter in names.items()}
 
 
 def _text(value: object) -> str:
@@ -76,8 +76,8 @@ def _value(text: str) -> Any:
 
 
 def _apply(
-    record: _Record, query: Mapping[str, str], names: Mapping[str, str], complaints: list[str]
-) -> _Record:
+    part: _Part, query: Mapping[str, str], names: Mapping[str, str], complaints: list[str]
+) -> _Part:
     """One parameter at a time, so that a bad one costs only itself."""
     for name, parameter in names.items():
         if parameter not in query:
@@ -88,7 +88,7 @@ def _apply(
         # The opening shapes need not fit another number of spikes; `signals` is read next.
         changes: dict[str, Any] = {name: value} | ({"signals": ()} if name == "spikes" else {})
         try:
-            record = replace(record, **changes)
+            part = replace(part, **changes)
         except InputError as error:
             complaints.append(f"Part of the link was ignored: {error}")
-    return record
+    return part

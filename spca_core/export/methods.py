@@ -4,7 +4,7 @@ from spca_core.analysis import Result
 from spca_core.analysis.direct import PROVENANCE
 from spca_core.analysis.selection import noun
 from spca_core.data.simulation import Simulation
-from spca_core.export.record import PRODUCT, Record
+from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.method.step import Stage, StopReason
 from spca_core.settings import METHODS
 from spca_core.studies.heldout import FOLDS
@@ -27,12 +27,12 @@ _ENDINGS = {
 }
 
 
-def methods_paragraph(record: Record) -> str:
-    result = record.result
+def methods_paragraph(sourced: SourcedResult) -> str:
+    result = sourced.result
     sentences = [*_data(result), _dimension(result)]
     if result.history[0].m:
         sentences += _estimator(result)
-        searched = record.setup.settings.gamma == "auto" and result.settings.n_nonzero is None
+        searched = sourced.setup.settings.gamma == "auto" and result.settings.n_nonzero is None
         if searched and result.settings.method == "itspca":
             sentences.append(f"γ was chosen by {FOLDS}-fold cross-validation on held-out variance.")
     if result.m:

@@ -6,9 +6,9 @@ Whatever comes from a user's file appears only as an ASCII string literal.
 from dataclasses import asdict
 from typing import Any
 
-from spca_core.export.record import PRODUCT, Record
-from spca_core.export.setup import SIMULATION
+from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.limits import DEFAULT_LIMITS
+from spca_core.setups import SIMULATION
 
 _SIMULATED = '''"""Repeat a fit made with {product}."""
 
@@ -38,22 +38,22 @@ print("Adjusted explained variance:", result.explained_variance_ratio.round(6).t
 """
 
 
-def script(record: Record) -> str:
-    setup, raised = record.setup, record.limits != DEFAULT_LIMITS
-    limits = f"limits = sp.Limits({_lines(_keywords(asdict(record.limits)))})\n" * raised
+def script(sourced: SourcedResult) -> str:
+    setup, raised = sourced.setup, sourced.limits != DEFAULT_LIMITS
+    limits = f"limits = sp.Limits({_lines(_keywords(asdict(sourced.limits)))})\n" * raised
     last = ["limits=limits"] * raised
     if setup.source == SIMULATION:
         template, arguments = _SIMULATED, _keywords(asdict(setup.simulation))
     else:
         given = {name: v for name, v in asdict(setup.read_options).items() if v is not None}
-        template, arguments = _READ, ["path", *_keywords(given if record.data_path else {})]
-        if record.sheet_path:
-            arguments.append(f"sample_sheet=here / {record.sheet_path!a}")
-    path = record.example.file if record.example else record.data_path
+        template, arguments = _READ, ["path", *_keywords(given if sourced.data_path else {})]
+        if sourced.sheet_path:
+            arguments.append(f"sample_sheet=here / {sourced.sheet_path!a}")
+    path = sourced.example.file if sourced.example else sourced.data_path
     loading = template.format(
         product=PRODUCT, path=path, limits=limits, arguments=_lines(arguments + last)
     )
-    fitting = ["data", *_keywords(asdict(record.result.settings)), *last]
+    fitting = ["data", *_keywords(asdict(sourced.result.settings)), *last]
     return loading + _FIT.format(arguments=_lines(fitting))
 
 

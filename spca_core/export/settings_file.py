@@ -12,16 +12,16 @@ from typing import Any, TypeVar
 from spca_core import validation as valid
 from spca_core.data.simulation import Simulation
 from spca_core.errors import InputError
-from spca_core.export.setup import FILE, SIMULATION, Setup
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
+from spca_core.setups import FILE, SIMULATION, Setup
 
 VERSION = 1
 MAX_BYTES = 2**20
 _ADVICE = "Give the settings.json that the Results page or spca fit --out wrote."
 
-_Record = TypeVar("_Record", Simulation, Settings, ReadOptions)
+_Part = TypeVar("_Part", Simulation, Settings, ReadOptions)
 
 
 def to_json(setup: Setup) -> bytes:
@@ -40,9 +40,9 @@ def from_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Setup:
     _check_keys(saved, Setup, "The settings file")
     setup = Setup(
         source=saved.get("source", FILE),
-        simulation=_record(Simulation, saved, "simulation"),
-        settings=_record(Settings, saved, "settings"),
-        read_options=_record(ReadOptions, saved, "read_options"),
+        simulation=_part(Simulation, saved, "simulation"),
+        settings=_part(Settings, saved, "settings"),
+        read_options=_part(ReadOptions, saved, "read_options"),
     )
     if not isinstance(setup.settings.start, str):
         raise InputError("A settings file cannot hold a start matrix. Pass that to fit in Python.")
@@ -68,7 +68,7 @@ def _parse(content: bytes) -> dict[str, Any]:
     return saved
 
 
-def _record(kind: type[_Record], saved: dict[str, Any], section: str) -> _Record:
+def _part(kind: type[_Part], saved: dict[str, Any], section: str) -> _Part:
     values = saved.get(section, {})
     if not isinstance(values, dict):
         raise InputError(f'"{section}" in the settings file is not a JSON object. {_ADVICE}')

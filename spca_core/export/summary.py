@@ -9,7 +9,7 @@ from spca_core.analysis.model_check import check_model
 from spca_core.analysis.selection import descriptions, noun, ranked
 from spca_core.analysis.verdict import STOP_EXPLANATIONS, STOP_LABELS
 from spca_core.export.methods import VARIANCE_DEFINITION, counted
-from spca_core.export.record import Record
+from spca_core.export.sourced import SourcedResult
 from spca_core.settings import Settings
 
 _WIDTH = 96
@@ -17,12 +17,12 @@ _TOP = 5  # features named for each component
 ALL_IS_WELL = "Nothing to report."
 
 
-def summary(record: Record) -> str:
+def summary(sourced: SourcedResult) -> str:
     """Ends with what to do next, which is where a terminal leaves the eye."""
-    result, data = record.result, record.result.data
+    result, data = sourced.result, sourced.result.data
     size = f"{counted(data.n, 'observation')} × {counted(data.p, 'feature')}"
     sections = {
-        f"{printable(record.title)}: {size}": _wrapped(source_notes(record), "- "),
+        f"{printable(sourced.title)}: {size}": _wrapped(source_notes(sourced), "- "),
         "Fit": _wrapped(_fit(result)),
         "Components": _components(result),
         "Result": _wrapped(_outcome(result)),
@@ -37,10 +37,10 @@ def summary(record: Record) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def source_notes(record: Record) -> list[str]:
+def source_notes(sourced: SourcedResult) -> list[str]:
     """An example's description and credit, or how a file was read."""
-    example = record.example
-    return [example.about, f"Source: {example.credit}"] if example else record.result.data.notes
+    example = sourced.example
+    return [example.about, f"Source: {example.credit}"] if example else sourced.result.data.notes
 
 
 def printable(text: object) -> str:

@@ -16,7 +16,7 @@ _SHOWN, _MOST = 17, 51  # counts of eigenpairs that a Problem is asked for anywa
 
 def scree_figure(problem: Problem, alpha: float) -> go.Figure:
     """Each rule counts the eigenvalues above its own cut, so both spectra are drawn."""
-    paper, second = problem.paper_rank(alpha), problem.second_opinion()
+    paper, second = problem.paper_rank(alpha), problem.parallel_analysis()
     count = _SHOWN if max(paper.spikes, second) < _SHOWN else _MOST
     figure = new_figure("eigenvalue number", "eigenvalue ÷ noise variance")
     spikes = f"{paper.spikes} spike{'s' * (paper.spikes != 1)}"

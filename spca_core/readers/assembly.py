@@ -58,17 +58,17 @@ def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:
     down, across = (
         Margin(None, "", pd.DataFrame(index=pd.RangeIndex(length))).with_labels(labels)
         for length, labels in zip(
-            table.cells.shape, (table.row_labels, table.column_labels), strict=True
+            table.grid.shape, (table.row_labels, table.column_labels), strict=True
         )
     )
-    matrix = table.cells.T.tocsr() if orientation.features_in_rows else table.cells.copy()
+    matrix = table.grid.T.tocsr() if orientation.features_in_rows else table.grid.copy()
     matrix.data = mark_missing(matrix.data, job)
     samples, features = (across, down) if orientation.features_in_rows else (down, across)
     return _dataset(matrix, samples, features, name, job)
 
 
 def sparse_corner(table: Table) -> Corner:
-    cells = [spell_numbers(row) for row in table.cells[:HEIGHT, :WIDTH].toarray()]
+    cells = [spell_numbers(row) for row in table.grid[:HEIGHT, :WIDTH].toarray()]
     return Corner(cells, [[Role.numbers] * len(row) for row in cells])
 
 

@@ -160,10 +160,10 @@ def _read(
 
     job = Job(options, limits)
     table = read_table(bytes(content), job)
-    if isinstance(table.cells, Grid):
+    if isinstance(table.grid, Grid):
         layout = find_layout(table, job)
         job.check_table_was_found()
-        corner, columns = corner_of(layout), tuple(layout.spellings.values())
+        corner, columns = corner_of(layout), tuple(layout.references.values())
         dataset = assembly.dense_dataset(table, layout, name, job)
     else:
         job.check_table_was_found()

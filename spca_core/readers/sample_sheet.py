@@ -66,12 +66,12 @@ def _read_grid(source: bytes | pd.DataFrame, limits: Limits) -> Grid:
         )
     except InputError as error:
         raise InputError(f"The sample sheet cannot be read. {error}") from error
-    if table.is_matrix or table.cells.height < 2 or table.cells.filled.max() < 2:
+    if table.is_matrix or table.grid.height < 2 or table.grid.filled.max() < 2:
         raise InputError(
             "The sample sheet must be a table with a header, a column of identifiers and at least "
             "one more column. Save it as CSV or Excel."
         )
-    grid: Grid = table.cells
+    grid: Grid = table.grid
     return grid
 
 
@@ -91,8 +91,8 @@ def _below(grid: Grid, top: int) -> _Sheet:
     if grid.lengths[top] == width - 1:
         names = ["", *names[:-1]]  # R leaves out the heading of the row names.
     used = [c for c in range(width) if names[c] or (grid.kinds[rows, c] > EMPTY).any()]
-    spellings = unique_names(names[column] or f"column {column + 1}" for column in used)
-    return _Sheet(grid, rows, dict(zip(spellings, used, strict=True)))
+    references = unique_names(names[column] or f"column {column + 1}" for column in used)
+    return _Sheet(grid, rows, dict(zip(references, used, strict=True)))
 
 
 def _heads_nothing(sheet: _Sheet, key: str, names: list[str]) -> bool:

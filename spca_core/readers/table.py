@@ -17,11 +17,11 @@ _CELLS_PER_NAME = 20
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
-    """Cells, with whatever their format says about them.
+    """A grid, with whatever its format says about it.
 
     Attributes
     ----------
-    cells : Grid or SciPy sparse array
+    grid : Grid or SciPy sparse array
     known : ReadOptions
         The layout as far as the format fixes it.
     orientation_reason : str
@@ -32,7 +32,7 @@ class Table:
         The format keeps names and labels apart, so every cell is a measurement.
     """
 
-    cells: Any
+    grid: Any
     known: ReadOptions = field(default_factory=ReadOptions)
     orientation_reason: str = ""
     row_labels: pd.DataFrame = field(default_factory=pd.DataFrame)

@@ -6,7 +6,7 @@ from spca_core.errors import InputError
 from spca_core.readers.grid import EMPTY, TEXT, Floats, Indices, Kinds, block
 from spca_core.readers.layout.draft import Layout
 from spca_core.readers.missing import mark_missing
-from spca_core.readers.spelling import is_figure
+from spca_core.readers.number_format import is_figure
 from spca_core.readers.table import Job
 from spca_core.readers.wording import counted, quoted
 

@@ -78,7 +78,7 @@ def test_a_component_forced_out_of_noise_is_no_finding(seed):
 
 
 @pytest.mark.parametrize("scale", [False, True])
-def test_the_second_opinion_finds_structure_that_the_papers_rule_misses(scale):
+def test_parallel_analysis_finds_structure_that_the_papers_rule_misses(scale):
     result = sp.fit(EXAMPLES["leukemia"].load(), log=True, scale=scale)
     assert result.problem.paper_rank(3.0).m == 0
     assert result.m >= 2

@@ -13,11 +13,11 @@ import spca_core as sp
 from spca_core.cli import main
 from spca_core.export.bundle import bundle
 from spca_core.export.settings_file import from_json, to_json
-from spca_core.export.setup import FILE, Setup
 from spca_core.export.summary import flag
 from spca_core.readers import ReadOptions
 from spca_core.readers.examples import EXAMPLES, FOLDER
 from spca_core.settings import Settings
+from spca_core.setups import FILE, Setup
 from tests.export import cases
 
 LEUKEMIA = FOLDER / "leukemia.csv.gz"

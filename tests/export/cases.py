@@ -10,10 +10,10 @@ import pandas as pd
 import spca_core as sp
 from spca_core.analysis import analyse
 from spca_core.data.simulation import Simulation
-from spca_core.export.record import Record
-from spca_core.export.setup import FILE, Setup
+from spca_core.export.sourced import SourcedResult
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
+from spca_core.setups import FILE, Setup
 
 CURVES = Setup(
     simulation=Simulation(n=80, p=128, spikes=(40, 25, 15), signals=("peak", "poly", "sing")),
@@ -40,13 +40,15 @@ AWKWARD = [
 
 @cache
 def simulated():
-    return Record(analyse(CURVES.simulation.draw(), CURVES.settings), CURVES)
+    return SourcedResult(analyse(CURVES.simulation.draw(), CURVES.settings), CURVES)
 
 
 @cache
 def example(key, m=3):
     settings = replace(EXAMPLES[key].settings, m=m)
-    return Record(analyse(EXAMPLES[key].load(), settings), Setup(source=key, settings=settings))
+    return SourcedResult(
+        analyse(EXAMPLES[key].load(), settings), Setup(source=key, settings=settings)
+    )
 
 
 @cache
@@ -65,7 +67,9 @@ def awkward():
         simulation=None,
     )
     settings = Settings(m=2, gamma=0)
-    return Record(analyse(data, settings), Setup(source=FILE, settings=settings), AWKWARD[10])
+    return SourcedResult(
+        analyse(data, settings), Setup(source=FILE, settings=settings), AWKWARD[10]
+    )
 
 
 def frame(content):

@@ -21,9 +21,9 @@ def texts(svg):
 
 
 def test_every_figure_keeps_its_axis_titles_and_states_the_preparation():
-    record = cases.simulated()
-    files = bundle(record)
-    for name, build in gallery(record.result).items():
+    sourced = cases.simulated()
+    files = bundle(sourced)
+    for name, build in gallery(sourced.result).items():
         layout, written = build().layout, texts(files[f"figures/{name}.svg"]())
         axes = layout.scene if name == "scores_3d" else layout
         assert {axes.xaxis.title.text, axes.yaxis.title.text} <= set(written), name

@@ -4,9 +4,9 @@ import pytest
 
 from spca_core.data.simulation import Simulation
 from spca_core.export import link
-from spca_core.export.setup import Setup
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
+from spca_core.setups import Setup
 from spca_core.studies.presets import PRESETS
 
 UNUSUAL = Setup(

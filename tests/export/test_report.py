@@ -10,12 +10,12 @@ import pytest
 import spca_core as sp
 from spca_core.export.bundle import bundle, zipped
 from spca_core.export.methods import methods_paragraph
-from spca_core.export.record import Record
 from spca_core.export.report import report
-from spca_core.export.setup import Setup
+from spca_core.export.sourced import SourcedResult
 from spca_core.export.summary import printable, summary
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
+from spca_core.setups import Setup
 from tests.export import cases
 
 
@@ -38,14 +38,14 @@ class Page(HTMLParser):
 
 
 def test_the_report_holds_everything_and_refers_to_nothing():
-    record = cases.example("leukemia")
-    page = Page(report(record))
+    sourced = cases.example("leukemia")
+    page = Page(report(sourced))
     links = [value for _, tag in page.tags for key, value in tag.items() if key in ("src", "href")]
     assert links == ["data:,"]
     assert sum("plotly.js v" in script[:200] for script in page.scripts) == 1
     assert sum("captions" in figure for figure in page.figures) == 1
-    expected = (methods_paragraph(record), EXAMPLES["leukemia"].credit, "Cystatin C", "Zou")
-    for words in (*expected, *record.result.notes, f"Preparation: {record.result.preparation}"):
+    expected = (methods_paragraph(sourced), EXAMPLES["leukemia"].credit, "Cystatin C", "Zou")
+    for words in (*expected, *sourced.result.notes, f"Preparation: {sourced.result.preparation}"):
         assert words in page.text
 
 
@@ -78,9 +78,9 @@ def test_the_summary_holds_nothing_that_a_terminal_obeys():
     ],
 )
 def test_the_methods_paragraph_says_what_was_run(two_spikes, options, said, unsaid):
-    record = Record(sp.fit(two_spikes, **options), Setup(settings=Settings(**options)))
-    assert said in methods_paragraph(record)
-    assert unsaid not in methods_paragraph(record)
+    sourced = SourcedResult(sp.fit(two_spikes, **options), Setup(settings=Settings(**options)))
+    assert said in methods_paragraph(sourced)
+    assert unsaid not in methods_paragraph(sourced)
 
 
 @pytest.mark.parametrize(

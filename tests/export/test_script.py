@@ -9,23 +9,23 @@ import pytest
 
 import spca_core as sp
 from spca_core.export.bundle import data_files
-from spca_core.export.record import Record
 from spca_core.export.script import script
-from spca_core.export.setup import FILE, Setup
+from spca_core.export.sourced import SourcedResult
 from spca_core.readers import ReadOptions
+from spca_core.setups import FILE, Setup
 from tests.export import cases
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    """Runs a record's script in a folder of its own, and checks the numbers that it gets."""
+    """Runs a sourced's script in a folder of its own, and checks the numbers that it gets."""
 
-    def run_script(record, *arguments):
-        (tmp_path / "reproduce.py").write_text(script(record), encoding="ascii")
+    def run_script(sourced, *arguments):
+        (tmp_path / "reproduce.py").write_text(script(sourced), encoding="ascii")
         monkeypatch.setattr(sys, "argv", ["reproduce.py", *map(str, arguments)])
         again = runpy.run_path(str(tmp_path / "reproduce.py"))["result"]
         for name in ("loadings", "basis", "scores", "explained_variance_ratio"):
-            assert np.array_equal(getattr(again, name), getattr(record.result, name))
+            assert np.array_equal(getattr(again, name), getattr(sourced.result, name))
         return again
 
     return run_script
@@ -37,10 +37,10 @@ def test_the_script_repeats_a_simulation(run, capsys):
 
 
 def test_the_script_repeats_an_example_from_the_files_that_come_with_it(run, tmp_path):
-    record = cases.example("leukemia")
-    for name, build in data_files(record).items():
+    sourced = cases.example("leukemia")
+    for name, build in data_files(sourced).items():
         (tmp_path / name).write_bytes(build())
-    run(record)
+    run(sourced)
     assert (tmp_path / "leukemia.LICENSE").exists()
 
 
@@ -52,15 +52,15 @@ def test_the_script_repeats_read_options_a_sample_sheet_and_limits(run, tmp_path
     options, limits = ReadOptions(ignore_columns=("g7",)), sp.Limits(m=60)
     result = sp.fit(sp.read(path, **vars(options)), m=2, n_nonzero=[5, 3], threshold="soft")
     setup = Setup(source=FILE, settings=result.settings, read_options=options)
-    record = Record(result, setup, path.name, sheet.name, limits)
-    assert list(run(record).data.labels) == ["group"]
-    run(replace(record, data_path="moved.csv"), path)
+    sourced = SourcedResult(result, setup, path.name, sheet.name, limits)
+    assert list(run(sourced).data.labels) == ["group"]
+    run(replace(sourced, data_path="moved.csv"), path)
 
 
 def test_the_script_uses_only_the_public_api_and_names_are_only_strings():
-    record = cases.awkward()
-    setup = replace(record.setup, read_options=ReadOptions(label_columns=tuple(cases.AWKWARD)))
-    nodes = list(ast.walk(ast.parse(script(replace(record, setup=setup)))))
+    sourced = cases.awkward()
+    setup = replace(sourced.setup, read_options=ReadOptions(label_columns=tuple(cases.AWKWARD)))
+    nodes = list(ast.walk(ast.parse(script(replace(sourced, setup=setup)))))
     strings = {node.value for node in nodes if isinstance(node, ast.Constant)}
     assert strings >= set(cases.AWKWARD)
     assert not any(isinstance(node, ast.Raise) for node in nodes)

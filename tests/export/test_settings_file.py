@@ -8,9 +8,9 @@ import pytest
 from spca_core import InputError, Limits
 from spca_core.data.simulation import Simulation
 from spca_core.export.settings_file import from_json, to_json
-from spca_core.export.setup import FILE, Setup
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
+from spca_core.setups import FILE, Setup
 from spca_core.studies.presets import PRESETS
 
 # Written by version 1 and never to be edited: every later release must open it.

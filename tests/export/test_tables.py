@@ -12,21 +12,21 @@ from spca_core.export.bundle import bundle
 from tests.export import cases
 
 
-def exported(record, name):
-    return cases.frame(bundle(record)[name]())
+def exported(sourced, name):
+    return cases.frame(bundle(sourced)[name]())
 
 
 def test_the_tables_hold_the_results_numbers_to_the_last_digit():
-    record = cases.example("leukemia")
-    result, numbers = record.result, ["component 1", "component 2", "component 3"]
-    scores = exported(record, "scores.csv")
+    sourced = cases.example("leukemia")
+    result, numbers = sourced.result, ["component 1", "component 2", "component 3"]
+    scores = exported(sourced, "scores.csv")
     assert np.array_equal(scores[numbers], result.scores)
     assert scores["observation"].tolist() == result.data.sample_names
     assert scores["diagnosis"].tolist() == result.data.labels["diagnosis"].tolist()
-    assert np.array_equal(exported(record, "loadings.csv")[numbers], result.loadings)
-    assert np.array_equal(exported(record, "basis.csv")[numbers], result.basis)
+    assert np.array_equal(exported(sourced, "loadings.csv")[numbers], result.loadings)
+    assert np.array_equal(exported(sourced, "basis.csv")[numbers], result.basis)
 
-    selected = exported(record, "selected_features.csv")
+    selected = exported(sourced, "selected_features.csv")
     rows = [result.data.feature_names.index(name) for name in selected["feature"]]
     assert sorted(rows) == result.support.tolist()
     assert np.array_equal(selected[numbers], result.loadings[rows])
@@ -35,9 +35,9 @@ def test_the_tables_hold_the_results_numbers_to_the_last_digit():
 
 
 def test_the_variance_table_stands_beside_pca_and_states_the_preparation():
-    record = cases.example("leukemia")
-    table = exported(record, "variance.csv")
-    assert np.array_equal(table["adjusted variance"], record.result.explained_variance_ratio)
+    sourced = cases.example("leukemia")
+    table = exported(sourced, "variance.csv")
+    assert np.array_equal(table["adjusted variance"], sourced.result.explained_variance_ratio)
     assert (table["cumulative"] < table["PCA cumulative"]).all()
     assert table["preparation"][0].startswith("log2(x); 188 of 5,000 features set aside")
 

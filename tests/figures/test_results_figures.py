@@ -99,7 +99,7 @@ def test_the_scree_shows_both_suggestions_and_their_cuts():
     assert paper.name.endswith("0 spikes, m = 0")
     assert max(paper.y) < paper_cut.y[0]
     above = np.sum(second.y > second_cut.y[0])
-    assert above == problem.second_opinion() > 0
+    assert above == problem.parallel_analysis() > 0
     assert f"{above} above the noise" in second.name
 
 

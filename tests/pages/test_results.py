@@ -9,10 +9,10 @@ from streamlit.testing.v1 import AppTest
 
 from pages.views.results.tabs import TABS
 from spca_core.export.settings_file import to_json
-from spca_core.export.setup import FILE, Setup
 from spca_core.export.tables import dataset_csv
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
+from spca_core.setups import FILE, Setup
 from tests.export import cases
 from tests.pages.driver import SMALL, open_app, run, setup_of
 

@@ -9,8 +9,8 @@ import scipy.sparse
 import spca_core as sp
 from pages.shell import state
 from pages.views.tune import subject
-from spca_core.export.setup import FILE, Setup
 from spca_core.settings import Settings
+from spca_core.setups import FILE, Setup
 from spca_core.studies.sweep import Sweep
 from tests.pages.driver import open_app, run, setup_of
 

@@ -101,7 +101,7 @@ def quick_files():
 
 
 @functools.cache
-def native_files():
+def isolated_files():
     """Files whose parser runs in a process of its own, which takes longer."""
     variables = {"X": X[:3], "S": sparse.csc_array(X[:3]), "c": np.array(["a", "b"], dtype=object)}
     return [
@@ -176,7 +176,7 @@ def main(rounds, first=0):
     warnings.simplefilter("error", RuntimeWarning)
     outcomes = {"read": 0, "refused": 0, "faults": 0}
     for seed in range(first, first + rounds):
-        files = native_files() if seed % 100 == 0 else quick_files() if seed % 2 else []
+        files = isolated_files() if seed % 100 == 0 else quick_files() if seed % 2 else []
         try:
             outcomes["read" if try_damaged(files, seed) else "refused"] += 1
         except Exception:

@@ -145,5 +145,5 @@ def test_sparse_indices_are_checked_before_use():
 def test_damaged_files_are_read_or_refused():
     outcomes = [fuzz.try_damaged(fuzz.quick_files(), seed) for seed in range(300)]
     outcomes += [fuzz.try_damaged([], seed) for seed in range(300)]
-    outcomes += [fuzz.try_damaged(fuzz.native_files(), seed) for seed in range(4)]
+    outcomes += [fuzz.try_damaged(fuzz.isolated_files(), seed) for seed in range(4)]
     assert 0.1 < np.mean(outcomes) < 0.9

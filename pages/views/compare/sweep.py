@@ -10,8 +10,8 @@ from pages.shell import show, state
 from pages.shell.long_work import run_steps
 from pages.views.compare.common import provenance, runs_toolbar
 from spca_core.data.simulation import Simulation
-from spca_core.export.setup import SIMULATION
 from spca_core.figures.compare_runs import MEASURES, sweep_figure
+from spca_core.setups import SIMULATION
 from spca_core.studies import montecarlo
 from spca_core.studies.contenders import CONTENDERS, settings_for
 from spca_core.studies.montecarlo import MOST_RUNS, SWEEPS, Study, Trial

@@ -8,8 +8,8 @@ import streamlit as st
 from pages.shell import sources, state
 from pages.shell.settings_loader import settings_loader
 from pages.views.data import loading
-from spca_core.export.setup import SIMULATION
 from spca_core.readers.examples import EXAMPLES
+from spca_core.setups import SIMULATION
 
 
 def chooser() -> None:

@@ -10,9 +10,9 @@ from pages.shell.state import Attempt, Upload
 from spca_core.analysis import pose
 from spca_core.data.dataset import Dataset
 from spca_core.errors import InputError
-from spca_core.export.setup import FILE
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
+from spca_core.setups import FILE
 
 
 def offer_file(upload: Upload) -> None:

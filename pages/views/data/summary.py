@@ -11,10 +11,10 @@ from pages.views.data.overrides import override_controls, sample_sheet_control
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import Simulation
 from spca_core.export.bundle import MOST_SIMULATED_CELLS, SIMULATED_DATA
-from spca_core.export.setup import FILE
 from spca_core.export.tables import dataset_csv
 from spca_core.readers import Reading, ReadOptions
 from spca_core.readers.examples import EXAMPLES
+from spca_core.setups import FILE
 
 
 def failed_reading() -> None:

@@ -48,7 +48,7 @@ def _accuracy(result: Result) -> None:
 def _suggested_m(result: Result) -> None:
     paper = result.problem.paper_rank(result.settings.alpha)
     value = f"{paper.m} :small[of {paper.spikes} spike{'s' * (paper.spikes != 1)}]"
-    if not paper.m and (second := result.problem.second_opinion()):
+    if not paper.m and (second := result.problem.parallel_analysis()):
         value = f"0 :small[2nd opinion {second}]"
     st.metric(
         "Suggested m",

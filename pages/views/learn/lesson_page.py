@@ -8,7 +8,7 @@ from pages.lessons import LESSONS
 from pages.lessons.lesson import Control, Formula, Lesson, View
 from pages.shell import controls, show
 from spca_core.export import link
-from spca_core.export.setup import Setup
+from spca_core.setups import Setup
 
 _PARAMETER, _LAST_SHOWN = "lesson", "learn_last_shown"
 _SLUGS = list(LESSONS)

@@ -10,8 +10,8 @@ from pages.views.results.parts import download, row
 from spca_core.analysis import Result
 from spca_core.export.bundle import Files, bundle, data_files, zipped
 from spca_core.export.methods import methods_paragraph
-from spca_core.export.record import Record
-from spca_core.export.setup import FILE
+from spca_core.export.sourced import SourcedResult
+from spca_core.setups import FILE
 
 _TABLES = {
     "loadings.csv": ("Loadings", "The sparse loadings, on features or wavelet coefficients."),
@@ -25,8 +25,8 @@ _TABLES = {
 
 
 def take_away(result: Result) -> None:
-    record = _record(result)
-    files = bundle(record)
+    sourced = _sourced(result)
+    files = bundle(sourced)
     with row():
         about = "One HTML file with the figures, the animation and the methods; it works offline."
         download("Report", "report.html", files["report.html"], about, type="primary")
@@ -40,34 +40,34 @@ def take_away(result: Result) -> None:
         for name, (label, about) in _TABLES.items():
             download(label, name, files[name], about)
     st.markdown("**To do it again**")
-    _to_repeat(record, files)
+    _to_repeat(sourced, files)
     st.markdown("**Methods**")
-    st.markdown(show.literal(methods_paragraph(record)))
+    st.markdown(show.literal(methods_paragraph(sourced)))
 
 
-def _to_repeat(record: Record, files: Files) -> None:
+def _to_repeat(sourced: SourcedResult, files: Files) -> None:
     with row():
         about = "Every setting, for this app or for `spca fit --settings` to load again."
         download("Settings", "settings.json", files["settings.json"], about)
         about = "A short Python script that gives the same numbers."
-        if record.setup.source == FILE or record.example:
+        if sourced.setup.source == FILE or sourced.example:
             about = "A short Python script that gives the same numbers; keep the data beside it."
         download("Script", "reproduce.py", files["reproduce.py"], about)
-        for name in data_files(record):
+        for name in data_files(sourced):
             if name.endswith(".LICENSE"):
                 download(
                     "Data licence", name, files[name], "The terms on which the data is shared."
                 )
             else:
-                label = "Example data" if record.example else "Simulated data"
+                label = "Example data" if sourced.example else "Simulated data"
                 download(label, name, files[name], "The observations, as a file to upload or read.")
     with st.container(width=520):
         settings_loader()
 
 
-def _record(result: Result) -> Record:
+def _sourced(result: Result) -> SourcedResult:
     session = state.session()
     if session.setup.source != FILE or session.upload is None:
-        return Record(result, session.setup)
+        return SourcedResult(result, session.setup)
     sheet = session.sample_sheet
-    return Record(result, session.setup, session.upload.name, sheet.name if sheet else None)
+    return SourcedResult(result, session.setup, session.upload.name, sheet.name if sheet else None)

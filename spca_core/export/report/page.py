@@ -16,9 +16,9 @@ from spca_core.analysis.selection import noun
 from spca_core.analysis.verdict import STOP_LABELS
 from spca_core.export.gallery import gallery
 from spca_core.export.methods import VARIANCE_DEFINITION, counted, methods_paragraph
-from spca_core.export.record import PRODUCT, Record
 from spca_core.export.script import script
 from spca_core.export.settings_file import to_json
+from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.export.summary import ALL_IS_WELL, printable, source_notes
 from spca_core.export.tables import selected_table
 from spca_core.figures.player import animate, source
@@ -28,16 +28,16 @@ from spca_core.figures.scree import SCREE_KEY
 _MOST_ROWS = 500
 
 
-def report(record: Record) -> bytes:
-    result, data = record.result, record.result.data
+def report(sourced: SourcedResult) -> bytes:
+    result, data = sourced.result, sourced.result.data
     page = Template(_asset("page.html")).substitute(
-        title=_text(record.title),
+        title=_text(sourced.title),
         size=f"{counted(data.n, 'observation')} × {counted(data.p, 'feature')}",
         preparation=_text(result.preparation),
         headline=_headline(result),
         sections="\n".join(
             f"<section><h2>{heading}</h2>\n{body}</section>"
-            for heading, body in _sections(record).items()
+            for heading, body in _sections(sourced).items()
             if body
         ),
         product=PRODUCT,
@@ -48,8 +48,8 @@ def report(record: Record) -> bytes:
     return page.encode()
 
 
-def _sections(record: Record) -> dict[str, str]:
-    result, builders = record.result, gallery(record.result)
+def _sections(sourced: SourcedResult) -> dict[str, str]:
+    result, builders = sourced.result, gallery(sourced.result)
 
     def charts(*names: str, key: str = "") -> str:
         drawn = "".join(_chart(builders[name]()) for name in names if name in builders)
@@ -60,7 +60,7 @@ def _sections(record: Record) -> dict[str, str]:
         for finding in check_model(result)
     ]
     return {
-        "Methods": f"<p>{_text(methods_paragraph(record))}</p>",
+        "Methods": f"<p>{_text(methods_paragraph(sourced))}</p>",
         "Model check": _list(findings or [ALL_IS_WELL]),
         "Notes on the fit": _list(result.notes),
         "Scores": charts("scores"),
@@ -69,9 +69,9 @@ def _sections(record: Record) -> dict[str, str]:
         "Variance": charts("variance", key=VARIANCE_DEFINITION) + charts("scree", key=SCREE_KEY),
         "Outlying observations": charts("outliers", key=OUTLIER_KEY),
         "The iterations": _player(result),
-        "The data": _list(source_notes(record)),
-        "Repeating the fit": _folded("reproduce.py", script(record))
-        + _folded("settings.json", to_json(record.setup).decode()),
+        "The data": _list(source_notes(sourced)),
+        "Repeating the fit": _folded("reproduce.py", script(sourced))
+        + _folded("settings.json", to_json(sourced.setup).decode()),
     }
 
 

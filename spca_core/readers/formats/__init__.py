@@ -58,7 +58,7 @@ def _read_text(text: bytes, job: Job) -> Table:
         raise InputError("The file is empty. Load one that holds a table of numbers.")
     if text[:14].lower() == b"%%matrixmarket":
         return arrays.read_matrix_market(text, job)
-    return read_genomics(text, job) or Table(cells=read_delimited(text, job))
+    return read_genomics(text, job) or Table(grid=read_delimited(text, job))
 
 
 def _is_matlab_4(content: bytes) -> bool:

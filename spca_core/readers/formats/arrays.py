@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from spca_core.errors import InputError
-from spca_core.readers.formats.isolation import run_native
+from spca_core.readers.formats.isolation import run_isolated
 from spca_core.readers.formats.packing import archive_errors, open_zip
 from spca_core.readers.formats.variables import table_of_variables
 from spca_core.readers.table import Job, Table
@@ -56,11 +56,11 @@ def read_matlab(content: bytes, job: Job) -> Table:
             "it again with save('data.mat', '-v7')."
         )
     size = _inflated_size(content, job) if content.startswith(b"MATLAB") else len(content)
-    return _table_of_answer(*run_native("matlab", "MATLAB file", content, size, job), job)
+    return _table_of_answer(*run_isolated("matlab", "MATLAB file", content, size, job), job)
 
 
 def read_matrix_market(text: bytes, job: Job) -> Table:
-    answer = run_native("matrix_market", "Matrix Market file", text, len(text), job)
+    answer = run_isolated("matrix_market", "Matrix Market file", text, len(text), job)
     return _table_of_answer(*answer, job)
 
 

@@ -7,19 +7,19 @@ from itertools import repeat
 import numpy as np
 
 from spca_core.errors import InputError
-from spca_core.readers.cells import Cells
 from spca_core.readers.formats.dialect import guess_delimiter, sample_lines, split_lines
 from spca_core.readers.formats.splitting import blocks, split_block
 from spca_core.readers.grid import ABSENT, Floats, Grid, Indices, Kinds
+from spca_core.readers.number_format import NumberFormat, guess_number_format, is_figure
 from spca_core.readers.options import DELIMITERS, SPACES, WIDE_SPACES
-from spca_core.readers.spelling import Spelling, guess_spelling, is_figure
+from spca_core.readers.spans import TextSpans
 from spca_core.readers.table import Job
 
 _SEP_LINE = re.compile(rb'"?sep=([\t !#-~])"?[,;\t]*\n', re.IGNORECASE)
 _LONGEST_LINE = 2**27
 _THREADS = 2
 
-Block = tuple[Cells, Indices]
+Block = tuple[TextSpans, Indices]
 
 
 def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
@@ -37,7 +37,7 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
     with ThreadPoolExecutor(_THREADS) as pool:
         splitting = pool.map(split_block, repeat(text), blocks(text), repeat(delimiter))
         cells = (cell for row in split_lines(sample, delimiter) for cell in enumerate(row))
-        spelling = guess_spelling(cells, delimiter, job)
+        number_format = guess_number_format(cells, delimiter, job)
         parts = list(splitting)
         lengths = np.concatenate([lengths for _, lengths in parts])
         shape = len(lengths), max(int(lengths.max()), 1)
@@ -45,9 +45,9 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
         numbers, kinds = np.empty(shape), np.empty(shape, np.uint8)
         cuts = np.cumsum([len(lengths) for _, lengths in parts[:-1]], dtype=np.intp)
         targets = np.split(numbers, cuts), np.split(kinds, cuts)
-        list(pool.map(_parse_into, *targets, parts, repeat(spelling)))
-    spelling.report(job)
-    return Grid(numbers, kinds, _Speller([cells for cells, _ in parts], lengths))
+        list(pool.map(_parse_into, *targets, parts, repeat(number_format)))
+    number_format.report(job)
+    return Grid(numbers, kinds, _CellTexts([cells for cells, _ in parts], lengths))
 
 
 def _check_size(text: bytes, delimiter: str, job: Job) -> None:
@@ -69,18 +69,18 @@ def _check_size(text: bytes, delimiter: str, job: Job) -> None:
     job.check_grid(height, cells // height)
 
 
-def _parse_into(numbers: Floats, kinds: Kinds, block: Block, spelling: Spelling) -> None:
+def _parse_into(numbers: Floats, kinds: Kinds, block: Block, number_format: NumberFormat) -> None:
     cells, lengths = block
     if len(cells) == kinds.size:
-        numbers.ravel()[:], kinds.ravel()[:] = spelling.parse(cells, _doubtful(cells, lengths))
+        numbers.ravel()[:], kinds.ravel()[:] = number_format.parse(cells, _doubtful(cells, lengths))
         return
     numbers[:], kinds[:] = np.nan, ABSENT
     if len(cells):
         present = np.arange(kinds.shape[1]) < lengths[:, None]
-        numbers[present], kinds[present] = spelling.parse(cells, _doubtful(cells, lengths))
+        numbers[present], kinds[present] = number_format.parse(cells, _doubtful(cells, lengths))
 
 
-def _doubtful(cells: Cells, lengths: Indices) -> Indices:
+def _doubtful(cells: TextSpans, lengths: Indices) -> Indices:
     """The cells of those leading columns that hold dates or the like in the block's middle row."""
     starts, middle = np.cumsum(lengths) - lengths, len(lengths) // 2
     spans = cells.spans[starts[middle] :][: min(lengths[middle], 8)].tolist()
@@ -89,10 +89,10 @@ def _doubtful(cells: Cells, lengths: Indices) -> Indices:
     return np.asarray((starts[:, None] + columns)[columns < lengths[:, None]])
 
 
-class _Speller:
+class _CellTexts:
     """Finds a cell's text among the blocks."""
 
-    def __init__(self, cells: list[Cells], lengths: Indices) -> None:
+    def __init__(self, cells: list[TextSpans], lengths: Indices) -> None:
         self._cells, self._lengths = cells, lengths
         self._row_starts = np.cumsum(lengths) - lengths
         self._block_starts = np.cumsum([0, *map(len, cells)])

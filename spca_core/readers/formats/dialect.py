@@ -4,8 +4,8 @@ import re
 from collections import Counter
 
 from spca_core.readers.formats.splitting import split_rows
+from spca_core.readers.number_format import is_figure
 from spca_core.readers.options import SPACES, WIDE_SPACES
-from spca_core.readers.spelling import is_figure
 
 Rows = list[list[str]]
 

@@ -58,7 +58,7 @@ def _read_gct(text: bytes, sizes: list[int], job: Job) -> Table:
         label_columns=tuple(f"column {2 + column}" for column in range(about_genes)),
         label_rows=tuple(f"row {row + 1}" for row in rows[1 : 1 + about_samples]),
     )
-    return Table(cells=grid, known=known, orientation_reason="this is a GCT file")
+    return Table(grid=grid, known=known, orientation_reason="this is a GCT file")
 
 
 def _read_geo(text: bytes, begin: re.Match[bytes], job: Job) -> Table:
@@ -102,7 +102,7 @@ def _read_geo(text: bytes, begin: re.Match[bytes], job: Job) -> Table:
         label_rows=(),
     )
     reason = "this is a GEO file"
-    return Table(cells=grid, known=known, orientation_reason=reason, column_labels=labels)
+    return Table(grid=grid, known=known, orientation_reason=reason, column_labels=labels)
 
 
 def _sample_labels(grid: Grid, first_cells: list[str]) -> pd.DataFrame:

@@ -13,15 +13,15 @@ import numpy as np
 from spca_core.errors import InputError
 from spca_core.readers.table import Job
 
-_SCRIPT = Path(__file__).with_name("native.py")
+_SCRIPT = Path(__file__).with_name("isolated_parsers.py")
 _BASE_BYTES = 2**29
 _BASE_SECONDS = 30
 
 
-def run_native(
+def run_isolated(
     parser: str, noun: str, content: bytes, size: int, job: Job
 ) -> tuple[Any, list[Any]]:
-    """The answer of a parser in `native`. Time and memory follow `size`, the unpacked bytes."""
+    """What one of `isolated_parsers` answers. Time and memory follow the unpacked `size`."""
     memory = _BASE_BYTES + min(40 * size, 4 * job.limits.unpacked_bytes)
     command = [sys.executable, "-P", str(_SCRIPT), parser, str(job.most_grid_cells), str(memory)]
     # The libraries must be found where this process found them, and need no threads' memory.

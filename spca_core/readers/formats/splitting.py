@@ -8,9 +8,9 @@ from itertools import chain
 
 import numpy as np
 
-from spca_core.readers.cells import Bytes, Cells
 from spca_core.readers.grid import Indices
 from spca_core.readers.options import SPACES, WIDE_SPACES
+from spca_core.readers.spans import Bytes, TextSpans
 
 _BLOCK = 2**20
 _MOST_LINES_IN_A_CELL = 50
@@ -37,7 +37,7 @@ def blocks(text: bytes) -> Iterator[slice]:
         start = stop + 1
 
 
-def split_block(text: bytes, run: slice, delimiter: str) -> tuple[Cells, Indices]:
+def split_block(text: bytes, run: slice, delimiter: str) -> tuple[TextSpans, Indices]:
     """The cells of one block in reading order, and how many each row has."""
     if delimiter != WIDE_SPACES:
         letters = np.frombuffer(text, np.uint8)[run.start : run.stop + 1]
@@ -52,25 +52,25 @@ def split_block(text: bytes, run: slice, delimiter: str) -> tuple[Cells, Indices
         if not quotes or quotes == 2 * cells.unwrap('"'):
             return cells, lengths
     rows = split_rows(text[run].decode(), delimiter)
-    cells = Cells.of(list(chain.from_iterable(rows)))
+    cells = TextSpans.of(list(chain.from_iterable(rows)))
     cells.trim()
     return cells, np.array([len(row) for row in rows], dtype=np.intp)
 
 
-def _split_at(letters: Bytes, delimiter: str) -> tuple[Cells, Indices]:
+def _split_at(letters: Bytes, delimiter: str) -> tuple[TextSpans, Indices]:
     is_line_end = letters == ord("\n")
     stops = np.flatnonzero(is_line_end | (letters == ord(delimiter)))
     width, remainder = divmod(len(stops), int(np.count_nonzero(is_line_end)))
     if not remainder and is_line_end[stops[width - 1 :: width]].all():
-        return Cells.ending_at(letters, stops), np.full(len(stops) // width, width)
+        return TextSpans.ending_at(letters, stops), np.full(len(stops) // width, width)
     row_stops = np.flatnonzero(is_line_end[stops]) + 1
-    return Cells.ending_at(letters, stops), np.diff(row_stops, prepend=0)
+    return TextSpans.ending_at(letters, stops), np.diff(row_stops, prepend=0)
 
 
-def _split_at_spaces(letters: Bytes) -> tuple[Cells, Indices]:
+def _split_at_spaces(letters: Bytes) -> tuple[TextSpans, Indices]:
     edges = np.flatnonzero(np.diff(letters > ord(" "), prepend=False))
     row_stops = np.searchsorted(edges[::2], np.flatnonzero(letters == ord("\n")))
-    return Cells(letters, edges.astype(np.int32).reshape(-1, 2)), np.diff(row_stops, prepend=0)
+    return TextSpans(letters, edges.astype(np.int32).reshape(-1, 2)), np.diff(row_stops, prepend=0)
 
 
 def split_rows(text: str, delimiter: str) -> list[list[str]]:

@@ -10,12 +10,12 @@ import pandas as pd
 import pyarrow as pa
 
 from spca_core.errors import InputError
-from spca_core.readers.cells import Cells
-from spca_core.readers.formats.isolation import run_native
+from spca_core.readers.formats.isolation import run_isolated
 from spca_core.readers.formats.packing import archive_errors, open_zip
 from spca_core.readers.grid import EMPTY, NUMBER, Floats, Grid, Indices, spell_numbers, spread
+from spca_core.readers.number_format import guess_number_format
 from spca_core.readers.options import ReadOptions
-from spca_core.readers.spelling import guess_spelling
+from spca_core.readers.spans import TextSpans
 from spca_core.readers.table import Job, Table, likeliest
 
 
@@ -24,7 +24,7 @@ def read_workbook(content: bytes, job: Job) -> Table:
     if content.startswith(b"PK"):
         with archive_errors():
             size = sum(member.file_size for member in open_zip(content, job).infolist())
-    sheets, arrays = run_native("workbook", "workbook", content, size, job)
+    sheets, arrays = run_isolated("workbook", "workbook", content, size, job)
     if not sheets:
         raise InputError("Every sheet of the workbook is empty. Load a file that holds a table.")
     numbers, places = arrays[::2], arrays[1::2]
@@ -33,7 +33,7 @@ def read_workbook(content: bytes, job: Job) -> Table:
         for sheet, values in zip(sheets, numbers, strict=True)
     ]
     chosen = job.choose("sheet", [sheet["name"] for sheet in sheets], likeliest(sizes))
-    return Table(cells=_mixed_grid(numbers[chosen], places[chosen], sheets[chosen]["texts"], job))
+    return Table(grid=_mixed_grid(numbers[chosen], places[chosen], sheets[chosen]["texts"], job))
 
 
 def _count_numbers(numbers: Floats, texts: list[str]) -> int:
@@ -86,7 +86,7 @@ def table_of_frame(frame: pd.DataFrame, job: Job) -> Table:
         places.append((rows + 1) * width + column)
         texts += _spell_all(values.iloc[rows])
     grid = _mixed_grid(numbers, np.concatenate(places), texts, job)
-    return Table(cells=grid, known=ReadOptions(skip_rows=0, skip_footer=0, header_rows=1))
+    return Table(grid=grid, known=ReadOptions(skip_rows=0, skip_footer=0, header_rows=1))
 
 
 def _spell_all(values: "pd.Series[Any]") -> list[str]:
@@ -110,10 +110,10 @@ def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) ->
     texts = [_tidy(text) for text in texts]
     kinds = np.where(np.isnan(numbers), EMPTY, NUMBER)
     sample = [(places[i] % numbers.shape[1], texts[i]) for i in spread(np.arange(len(texts)), 2000)]
-    spelling = guess_spelling(sample, "\t", job)
+    number_format = guess_number_format(sample, "\t", job)
     if texts:
-        numbers.flat[places], kinds.flat[places] = spelling.parse(Cells.of(texts))
-    spelling.report(job)
+        numbers.flat[places], kinds.flat[places] = number_format.parse(TextSpans.of(texts))
+    number_format.report(job)
     text_at = dict(zip(places.tolist(), texts, strict=True))
 
     def spell(rows: Indices, columns: Indices) -> list[str]:

@@ -45,7 +45,7 @@ def table_of_variables(variables: dict[str, Any], job: Job) -> Table:
         job.notes.append(f"Took {listed(described)} as names, labels or axis, by their lengths.")
     evidence = _describes_features(by_row) - _describes_features(by_column)
     return Table(
-        cells=matrix if sparse.issparse(matrix) else grid_of_numbers(matrix),
+        grid=matrix if sparse.issparse(matrix) else grid_of_numbers(matrix),
         known=ReadOptions(features_in_rows=evidence > 0 if evidence else None),
         orientation_reason="the lengths of the other variables say so",
         row_labels=pd.DataFrame(by_row),

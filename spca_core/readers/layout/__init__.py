@@ -1,6 +1,6 @@
 """Guess the role of every row and column of a grid.
 
-The steps, in order: `sections` picks among stacked tables, `frame` trims titles and footers and
+The steps, in order: `sections` picks among stacked tables, `extent` trims titles and footers and
 finds the header, `columns`, `keys` and `rows` find what describes rather than measures,
 `orientation` decides where the features are, and `labels` finds what only that can tell.
 `draft` runs them and applies the user's overrides.

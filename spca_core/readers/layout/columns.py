@@ -8,8 +8,8 @@ import numpy as np
 
 from spca_core.readers import vocabulary
 from spca_core.readers.grid import NUMBER, TEXT, Floats, Grid, Indices, block, column_max, spread
+from spca_core.readers.number_format import is_figure
 from spca_core.readers.sequences import is_distinct, is_ordered, is_regular, is_whole
-from spca_core.readers.spelling import is_figure
 
 _SAMPLE_ROWS = 2000
 _MOST_TEXT_COLUMNS = 1000
@@ -77,28 +77,28 @@ class Columns:
         return any(self.header[column] for column in self.indices)
 
 
-def text_columns(table: Columns) -> Reasons:
+def text_columns(view: Columns) -> Reasons:
     """Columns of words. A few words among numbers are not that: they are reported as strays."""
-    grid, found = table.grid, {}
-    has_words = column_max(block(grid.kinds, table.rows, np.arange(grid.width))) == TEXT
-    candidates = table.indices[has_words[table.indices]]
+    grid, found = view.grid, {}
+    has_words = column_max(block(grid.kinds, view.rows, np.arange(grid.width))) == TEXT
+    candidates = view.indices[has_words[view.indices]]
     candidates = candidates[:_MOST_TEXT_COLUMNS]  # Words in the others are then strays.
     for column in candidates.tolist():
-        kinds = grid.kinds[table.rows, column]
-        numbers = grid.numbers[table.rows[kinds == NUMBER], column]
-        if _holds_words(table, column, table.rows[kinds == TEXT], numbers):
+        kinds = grid.kinds[view.rows, column]
+        numbers = grid.numbers[view.rows[kinds == NUMBER], column]
+        if _holds_words(view, column, view.rows[kinds == TEXT], numbers):
             found[column] = Reason.TEXT
     return found
 
 
-def _holds_words(table: Columns, column: int, worded: Indices, numbers: Floats) -> bool:
-    name, is_first = table.header[column], column == table.indices[0]
+def _holds_words(view: Columns, column: int, worded: Indices, numbers: Floats) -> bool:
+    name, is_first = view.header[column], column == view.indices[0]
     is_headed_as_key = vocabulary.names_key(name) or vocabulary.names_calendar(name)
-    if is_first and table.has_header and is_headed_as_key:
+    if is_first and view.has_header and is_headed_as_key:
         return True
     if any(test(name) for test in _DESCRIBING) and (not len(numbers) or is_whole(numbers)):
         return True
-    words = set(table.grid.column(column, worded[:200]))
+    words = set(view.grid.column(column, worded[:200]))
     if all(map(is_figure, words)):
         return False  # Numbers in another convention.
     if not len(numbers):
@@ -109,13 +109,13 @@ def _holds_words(table: Columns, column: int, worded: Indices, numbers: Floats) 
         is_few_codes = is_whole(numbers) and len(np.unique(numbers)) <= 3
         return len(words) > 3 or is_few_codes or (is_first and len(numbers) == 1)
     are_identifiers = len(words) > 2 and is_whole(numbers) and is_distinct(numbers)
-    return is_first and (are_identifiers or _surround_an_axis(table, column, worded, numbers))
+    return is_first and (are_identifiers or _surround_an_axis(view, column, worded, numbers))
 
 
-def _surround_an_axis(table: Columns, column: int, worded: Indices, numbers: Floats) -> bool:
+def _surround_an_axis(view: Columns, column: int, worded: Indices, numbers: Floats) -> bool:
     """Whether words stand only above and below an axis, as a response's name does."""
-    is_named = vocabulary.names_axis(table.header[column]) and is_ordered(numbers)
+    is_named = vocabulary.names_axis(view.header[column]) and is_ordered(numbers)
     if not is_named and not (len(numbers) >= 8 and is_regular(numbers)):
         return False
-    inner = table.rows[table.grid.kinds[table.rows, column] == NUMBER]
+    inner = view.rows[view.grid.kinds[view.rows, column] == NUMBER]
     return not ((worded > inner[0]) & (worded < inner[-1])).any()

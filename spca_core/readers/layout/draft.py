@@ -8,7 +8,7 @@ from spca_core.errors import InputError
 from spca_core.readers.grid import Grid, Indices
 from spca_core.readers.layout import keys, labels, naming
 from spca_core.readers.layout.columns import Columns, Reason, Reasons, text_columns
-from spca_core.readers.layout.frame import Frame, find_frame, frame_of_matrix
+from spca_core.readers.layout.extent import Extent, extent_of_matrix, find_extent
 from spca_core.readers.layout.orientation import (
     UNKNOWN,
     Orientation,
@@ -37,7 +37,7 @@ class Layout:
         Where the labels are, by name.
     header : list of str
         The header's text for each column of the grid.
-    spellings : dict
+    references : dict
         How options and messages refer to each column of the table.
     """
 
@@ -49,7 +49,7 @@ class Layout:
     label_rows: dict[str, int]
     label_columns: dict[str, int]
     header: list[str]
-    spellings: dict[int, str]
+    references: dict[int, str]
     features_in_rows: bool
 
 
@@ -57,10 +57,10 @@ def find_layout(table: Table, job: Job) -> Layout:
     options = job.options.over(table.known)
     orientation = stated_orientation(table, job)
     if table.is_matrix:
-        draft = _Draft(frame_of_matrix(table.cells, options, job), options, table.known)
+        draft = _Draft(extent_of_matrix(table.grid, options, job), options, table.known)
         orientation = orientation or UNKNOWN
     else:
-        draft = _Draft(find_frame(table.cells, options, job), options, table.known)
+        draft = _Draft(find_extent(table.grid, options, job), options, table.known)
         draft.guess_from_contents()
         orientation = orientation or draft.guess_orientation()
         draft.guess_labels(orientation.features_in_rows)
@@ -77,16 +77,16 @@ class _Draft:
     describe the columns, each with the reason.
     """
 
-    def __init__(self, frame: Frame, options: ReadOptions, known: ReadOptions) -> None:
-        self.frame, self.grid, self.options = frame, frame.grid, options
-        self.header_row = naming.choose_header_row(frame)
-        self.header = naming.read_header(frame, self.header_row)
-        self.spellings = naming.spell_columns(frame, self.header)
+    def __init__(self, extent: Extent, options: ReadOptions, known: ReadOptions) -> None:
+        self.extent, self.grid, self.options = extent, extent.grid, options
+        self.header_row = naming.choose_header_row(extent)
+        self.header = naming.read_header(extent, self.header_row)
+        self.references = naming.column_references(extent, self.header)
 
         def find(names: tuple[str, ...] | None) -> list[int]:
-            return naming.find_columns(names, self.spellings)
+            return naming.find_columns(names, self.references)
 
-        self.columns = frame.columns[~np.isin(frame.columns, find(options.ignore_columns))]
+        self.columns = extent.columns[~np.isin(extent.columns, find(options.ignore_columns))]
         if not len(self.columns):
             raise no_numbers()
         self.forced = find(options.feature_columns)
@@ -95,8 +95,8 @@ class _Draft:
         self.described: Reasons = {}
         stated = [*find(known.label_columns), *self.stated_labels, *self.stated_name]
         self._describe(dict.fromkeys(stated, Reason.STATED))
-        self.annotated = dict.fromkeys(naming.find_rows(options.label_rows, frame), Reason.STATED)
-        other_head = frame.head[frame.head != self.header_row].tolist()
+        self.annotated = dict.fromkeys(naming.find_rows(options.label_rows, extent), Reason.STATED)
+        other_head = extent.head[extent.head != self.header_row].tolist()
         self.annotated |= dict.fromkeys(other_head, Reason.HEADER)
 
     def guess_from_contents(self) -> None:
@@ -128,25 +128,25 @@ class _Draft:
         name_column = self._name_column(features_in_rows)
         annotated = np.array(sorted(self.annotated), dtype=np.intp)
         row_names = zip(self._row_names(annotated), annotated.tolist(), strict=True)
-        row_spellings = unique_names(name or f"row {row + 1}" for name, row in row_names)
+        row_references = unique_names(name or f"row {row + 1}" for name, row in row_names)
         return Layout(
             grid=self.grid,
             rows=self._table().rows,
             columns=self._measured(),
             header_row=self.header_row,
             name_column=name_column,
-            label_rows=dict(zip(row_spellings, annotated.tolist(), strict=True)),
+            label_rows=dict(zip(row_references, annotated.tolist(), strict=True)),
             label_columns={
-                self.spellings[c]: c for c in sorted(self.described) if c != name_column
+                self.references[c]: c for c in sorted(self.described) if c != name_column
             },
             header=self.header,
-            spellings=self.spellings,
+            references=self.references,
             features_in_rows=features_in_rows,
         )
 
     def report(self, layout: Layout, job: Job) -> None:
         """Write the notes, and record the options that give this layout."""
-        name = "" if layout.name_column is None else self.spellings[layout.name_column]
+        name = "" if layout.name_column is None else self.references[layout.name_column]
         if name:
             job.notes.append(f"The column {quoted(name)} names the rows (option name_column).")
         job.notes += _label_notes(
@@ -155,7 +155,7 @@ class _Draft:
         job.notes += _label_notes("rows", layout.label_rows, self.annotated, "label_rows")
         if self.options.ignore_columns:
             job.notes.append(f"Left out as asked: {listed(self.options.ignore_columns)}.")
-        rows = np.array([row for row in layout.label_rows.values() if row not in self.frame.head])
+        rows = np.array([row for row in layout.label_rows.values() if row not in self.extent.head])
         names = self._row_names(rows.astype(np.intp))
         job.use(
             features_in_rows=layout.features_in_rows,
@@ -165,7 +165,7 @@ class _Draft:
                 name if name and names.count(name) == 1 else f"row {row + 1}"
                 for name, row in zip(names, rows, strict=True)
             ),
-            feature_columns=tuple(self.spellings[column] for column in self.forced),
+            feature_columns=tuple(self.references[column] for column in self.forced),
             ignore_columns=self.options.ignore_columns or (),
         )
 
@@ -174,7 +174,7 @@ class _Draft:
         self.described = allowed | self.described
 
     def _table(self) -> Columns:
-        rows = self.frame.rows
+        rows = self.extent.rows
         if self.annotated:
             rows = rows[~np.isin(rows, list(self.annotated))]
         if not len(rows):

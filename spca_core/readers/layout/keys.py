@@ -19,21 +19,21 @@ _MOST_KEYS = 4
 _MAY_NAME = (Reason.TEXT, Reason.IDENTIFIER, Reason.DATES, Reason.AXIS, Reason.STATED)
 
 
-def key_columns(table: Columns, taken: Reasons) -> Reasons:
+def key_columns(view: Columns, taken: Reasons) -> Reasons:
     found: Reasons = {}
-    free = table.without(taken)
+    free = view.without(taken)
     for column in free[:-1][:_MOST_KEYS].tolist():
-        values = table.values(column)
-        reason = _by_name(table, column, values) or _by_values(table, column, values, free)
+        values = view.values(column)
+        reason = _by_name(view, column, values) or _by_values(view, column, values, free)
         if reason is None:
             break
         found[column] = reason
     return found
 
 
-def _by_name(table: Columns, column: int, values: Floats) -> Reason | None:
-    name, is_first = table.header[column], column == table.indices[0]
-    if not table.has_header:
+def _by_name(view: Columns, column: int, values: Floats) -> Reason | None:
+    name, is_first = view.header[column], column == view.indices[0]
+    if not view.has_header:
         return None
     if vocabulary.names_axis(name) and (len(values) >= 8 or len(name) > 6) and is_ordered(values):
         return Reason.AXIS
@@ -43,7 +43,7 @@ def _by_name(table: Columns, column: int, values: Floats) -> Reason | None:
     if is_calendar and is_whole(values):
         return Reason.DATES
     # R calls an unnamed column X, which beside a Y is a coordinate.
-    is_index = name in ("X", "#", "...1") and "Y" not in table.header
+    is_index = name in ("X", "#", "...1") and "Y" not in view.header
     if (is_index or vocabulary.names_key(name)) and is_counter(values):
         return Reason.COUNTER
     if not vocabulary.names_key(name) or not (name or is_first):
@@ -62,42 +62,42 @@ def _kind_of_key(name: str, values: Floats, *, is_first: bool) -> Reason | None:
     return None
 
 
-def _by_values(table: Columns, column: int, values: Floats, free: Indices) -> Reason | None:
+def _by_values(view: Columns, column: int, values: Floats, free: Indices) -> Reason | None:
     """A column with a name of its own is presumed to be a measurement, so it takes more rows."""
-    height, is_named = len(values), bool(table.header[column])
+    height, is_named = len(values), bool(view.header[column])
     if not is_whole(values[:100]) and not is_ordered(values[:100]):
         return None
-    if is_regular(table.grid.numbers[table.rows[:1000], free[-1]]):
+    if is_regular(view.grid.numbers[view.rows[:1000], free[-1]]):
         return None  # When every column runs evenly, that says nothing about the first.
-    is_only_whole = is_whole(values) and are_fractional(table.sample(free[free > column]))
+    is_only_whole = is_whole(values) and are_fractional(view.sample(free[free > column]))
     enough = (5 if is_named else 3) if is_only_whole else (10 if is_named else 7)
     if height >= enough and is_counter(values):
         return Reason.COUNTER
     if height >= enough and is_dates(values):
         return Reason.DATES
-    if column != table.indices[0]:
+    if column != view.indices[0]:
         return None
     if height >= (20 if is_named else 10) and is_regular(values):
         return Reason.AXIS
-    codes = table.cells(column)[:100]
+    codes = view.cells(column)[:100]
     is_padded = all(map(str.isdigit, codes)) and any(re.match(r"0\d", code) for code in codes)
     is_serial = not is_named and is_only_whole and min(height, len(free) - 1) >= 5
     return Reason.IDENTIFIER if is_padded or (is_serial and is_distinct(values)) else None
 
 
-def choose_name_column(table: Columns, reasons: Reasons, *, of_features: bool) -> int | None:
+def choose_name_column(view: Columns, reasons: Reasons, *, of_features: bool) -> int | None:
     """An axis of features, else the first column that tells the rows apart, else a counter."""
     for wanted in [(Reason.AXIS,) if of_features else (), _MAY_NAME, (Reason.COUNTER,)]:
         for column in sorted(reasons)[:10]:
-            if reasons[column] in wanted and _tells_apart(table, column, of_features):
+            if reasons[column] in wanted and _tells_apart(view, column, of_features):
                 return column
     return None
 
 
-def _tells_apart(table: Columns, column: int, of_features: bool) -> bool:
-    name, cells = table.header[column], table.cells(column)
+def _tells_apart(view: Columns, column: int, of_features: bool) -> bool:
+    name, cells = view.header[column], view.cells(column)
     is_class = vocabulary.names_class(name) and not vocabulary.names_identifier(name)
     if is_class or vocabulary.names_remark(name):
         return False
-    may_repeat = of_features or (column == table.indices[0] and vocabulary.names_key(name))
+    may_repeat = of_features or (column == view.indices[0] and vocabulary.names_key(name))
     return len(set(cells) - {""}) > (0.5 if may_repeat else 0.9) * len(cells)

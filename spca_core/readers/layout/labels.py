@@ -16,20 +16,20 @@ _ABOUT_FEATURES = (
 )
 
 
-def observation_labels(table: Columns, taken: Reasons, *, by_numbering: bool = True) -> Reasons:
+def observation_labels(view: Columns, taken: Reasons, *, by_numbering: bool = True) -> Reasons:
     """Classes, responses and identifiers, when the other columns are features.
 
     With `by_numbering`, a few columns beside a long run such as x1, x2, ... are labels too.
     """
-    free = table.without(taken)
-    names = [table.header[column] for column in free.tolist()]
+    free = view.without(taken)
+    names = [view.header[column] for column in free.tolist()]
     bulk, is_numbered = _bulk_of_features(names, by_numbering)
     found = dict.fromkeys(np.delete(free, bulk).tolist(), Reason.BESIDE_AXIS)
     for column in _ends(free):
-        if reason := _label_by_name(table, column, free):
+        if reason := _label_by_name(view, column, free):
             found[column] = reason
-    if not found and len(free) > 3 and (is_numbered or not table.has_header):
-        found = _class_column(table, free)
+    if not found and len(free) > 3 and (is_numbered or not view.has_header):
+        found = _class_column(view, free)
     return found if len(found) < len(free) else {}
 
 
@@ -57,48 +57,48 @@ def _ends(columns: Indices) -> list[int]:
     return sorted({*columns[:_END_COLUMNS].tolist(), *columns[-_END_COLUMNS:].tolist()})
 
 
-def _label_by_name(table: Columns, column: int, free: Indices) -> Reason | None:
-    name, is_outermost = table.header[column], column in (free[0], free[-1])
+def _label_by_name(view: Columns, column: int, free: Indices) -> Reason | None:
+    name, is_outermost = view.header[column], column in (free[0], free[-1])
     if name.lower() == "y":
-        is_coordinate = len(free) < 4 or not {"x", "X", "z", "Z"}.isdisjoint(table.header)
+        is_coordinate = len(free) < 4 or not {"x", "X", "z", "Z"}.isdisjoint(view.header)
         return Reason.RESPONSE if is_outermost and not is_coordinate else None
     if vocabulary.names_response(name) or vocabulary.names_tally(name):
         return Reason.SUMMARY if vocabulary.names_tally(name) else Reason.RESPONSE
-    if vocabulary.names_class(name) and is_whole(values := table.values(column)):
+    if vocabulary.names_class(name) and is_whole(values := view.values(column)):
         has_few_levels = len(np.unique(values)) <= max(len(values) / 2, 5)
         return Reason.CLASSES if has_few_levels or is_outermost else None
-    if vocabulary.names_identifier(name) and is_whole(values := table.values(column)):
+    if vocabulary.names_identifier(name) and is_whole(values := view.values(column)):
         is_near_the_front = column in free[:3] and len(np.unique(values)) == len(values)
         return Reason.IDENTIFIER if is_near_the_front or name.lower().endswith("id") else None
-    if vocabulary.names_calendar(name) and is_whole(table.values(column)):
+    if vocabulary.names_calendar(name) and is_whole(view.values(column)):
         return Reason.DATES
     is_wordy = vocabulary.names_remark(name) or vocabulary.names_identifier(name)
-    if is_wordy and np.isnan(table.values(column)).all():
+    if is_wordy and np.isnan(view.values(column)).all():
         return Reason.TEXT
-    return Reason.SUMMARY if column == free[-1] and _is_summary(table, column, free[:-1]) else None
+    return Reason.SUMMARY if column == free[-1] and _is_summary(view, column, free[:-1]) else None
 
 
-def _is_summary(table: Columns, column: int, others: Indices) -> bool:
+def _is_summary(view: Columns, column: int, others: Indices) -> bool:
     """A last column called total or mean, which is just that."""
-    if not vocabulary.names_summary(table.header[column]) or len(others) < 2:
+    if not vocabulary.names_summary(view.header[column]) or len(others) < 2:
         return False
-    rows = spread(table.rows, 20)
+    rows = spread(view.rows, 20)
     with np.errstate(all="ignore"):
-        sums = np.nansum(block(table.grid.numbers, rows, others), axis=1)
-        stated = table.grid.numbers[rows, column]
+        sums = np.nansum(block(view.grid.numbers, rows, others), axis=1)
+        stated = view.grid.numbers[rows, column]
         return any(np.allclose(stated, sums / count, rtol=0.01) for count in (1, len(others)))
 
 
-def _class_column(table: Columns, free: Indices) -> Reasons:
+def _class_column(view: Columns, free: Indices) -> Reasons:
     """Class codes first or last, with nothing but their values to tell them by."""
     for column, others in [(int(free[0]), free[1:]), (int(free[-1]), free[:-1])]:
-        if not is_whole(table.grid.numbers[table.rows[:100], column]):
+        if not is_whole(view.grid.numbers[view.rows[:100], column]):
             continue
-        sample = table.sample(others)
+        sample = view.sample(others)
         is_alone = are_fractional(sample) or (
             are_fractional(sample, 0.75) and not any(map(is_class_codes, sample.T))
         )
-        codes = table.grid.numbers[spread(table.rows, 5000), column]
+        codes = view.grid.numbers[spread(view.rows, 5000), column]
         # A short file of long series may show each class only once.
         is_among_series = len(others) >= 20 and is_alone and -1 <= codes.min() < codes.max() <= 60
         are_codes = is_class_codes(codes) or (is_among_series and is_whole(codes))
@@ -117,27 +117,27 @@ def _dwarfs(sample: Floats, codes: Floats) -> bool:
     return bool(is_large.sum() >= 20 and is_large.mean() >= 0.9)
 
 
-def feature_labels(table: Columns, taken: Reasons) -> Reasons:
+def feature_labels(view: Columns, taken: Reasons) -> Reasons:
     """Annotations such as a gene's length, when the other columns are observations."""
-    free = table.without(taken)
-    found = _repeated_axes(table, taken, free)
+    free = view.without(taken)
+    found = _repeated_axes(view, taken, free)
     for column in _ends(free):
-        name = table.header[column]
+        name = view.header[column]
         if any(test(name) for test in _ABOUT_FEATURES) and not vocabulary.names_observations(name):
             found.setdefault(column, Reason.ANNOTATION)
-    if len(free) and _is_summary(table, int(free[-1]), table.without(taken | found)[:-1]):
+    if len(free) and _is_summary(view, int(free[-1]), view.without(taken | found)[:-1]):
         found[int(free[-1])] = Reason.SUMMARY
     return found if len(found) < len(free) else {}
 
 
-def _repeated_axes(table: Columns, taken: Reasons, free: Indices) -> Reasons:
+def _repeated_axes(view: Columns, taken: Reasons, free: Indices) -> Reasons:
     """Some instruments write the axis again before every spectrum."""
     axis = next((column for column in sorted(taken) if taken[column] == Reason.AXIS), None)
     if axis is None:
         return {}
-    rows = spread(table.rows, 50)
-    positions = table.grid.numbers[rows, axis][:, None]
+    rows = spread(view.rows, 50)
+    positions = view.grid.numbers[rows, axis][:, None]
     with np.errstate(all="ignore"):
-        gaps = np.abs(block(table.grid.numbers, rows, free) - positions)
+        gaps = np.abs(block(view.grid.numbers, rows, free) - positions)
         is_axis = (gaps <= 1e-3 * np.ptp(positions)).all(axis=0)
     return dict.fromkeys(free[is_axis].tolist(), Reason.AXIS)

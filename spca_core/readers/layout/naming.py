@@ -7,80 +7,80 @@ import numpy as np
 
 from spca_core.errors import InputError
 from spca_core.readers import vocabulary
-from spca_core.readers.layout.frame import Frame
+from spca_core.readers.layout.extent import Extent
 from spca_core.readers.layout.rows import numeric_columns
 from spca_core.readers.margins import unique_names
 from spca_core.readers.wording import listed, quoted
 
 
-def choose_header_row(frame: Frame) -> int | None:
+def choose_header_row(extent: Extent) -> int | None:
     """Of several header rows, the first whose names all differ, or nearly."""
-    head = frame.head[:100].tolist()
+    head = extent.head[:100].tolist()
     if len(head) < 2:
         return head[0] if head else None
-    numeric = numeric_columns(frame.grid, frame.rows, frame.columns)
-    counts = [len(set(frame.grid.row(row, numeric)) - {""}) for row in head]
+    numeric = numeric_columns(extent.grid, extent.rows, extent.columns)
+    counts = [len(set(extent.grid.row(row, numeric)) - {""}) for row in head]
     return int(head[int(np.argmax(np.array(counts) >= 0.9 * max(counts)))])
 
 
-def read_header(frame: Frame, row: int | None) -> list[str]:
+def read_header(extent: Extent, row: int | None) -> list[str]:
     """The name of each column of the grid; empty where there is none."""
-    grid = frame.grid
+    grid = extent.grid
     if row is None:
         return [""] * grid.width
     header = grid.row(row, np.arange(grid.width))
     # The leading columns may have their headings in another header row. What stands first in
     # that row, though, is usually the row's own name.
-    leading = frame.columns[:10]
-    for other in frame.head[frame.head != row][:10]:
+    leading = extent.columns[:10]
+    for other in extent.head[extent.head != row][:10]:
         for column, cell in zip(leading, grid.row(other, leading), strict=True):
             is_heading = vocabulary.names_key(cell) or vocabulary.names_axis(cell)
             if not header[column] and (column != leading[0] or is_heading):
                 header[column] = cell
-    _join_levels(frame, header)
+    _join_levels(extent, header)
     header[0] = re.sub(r"^(#+|//|%(?= ))\s*(?=\S)", "", header[0])
     return ["" if re.fullmatch(r"Unnamed: \d+", name) else name for name in header]
 
 
-def _join_levels(frame: Frame, header: list[str]) -> None:
+def _join_levels(extent: Extent, header: list[str]) -> None:
     """Where no header row tells the columns apart but all together do, use "Close AAPL"."""
-    if not 1 < len(frame.head) <= 4:
+    if not 1 < len(extent.head) <= 4:
         return
-    numeric = numeric_columns(frame.grid, frame.rows, frame.columns)
-    levels = [frame.grid.row(row, numeric) for row in frame.head]
+    numeric = numeric_columns(extent.grid, extent.rows, extent.columns)
+    levels = [extent.grid.row(row, numeric) for row in extent.head]
     joined = [" ".join(filter(None, cells)) for cells in zip(*levels, strict=True)]
     if max(len(set(level)) for level in levels) < 0.6 * len(set(joined)):
         for column, name in zip(numeric, joined, strict=True):
             header[column] = name
 
 
-def spell_columns(frame: Frame, header: list[str]) -> dict[int, str]:
-    columns = frame.columns.tolist()
+def column_references(extent: Extent, header: list[str]) -> dict[int, str]:
+    columns = extent.columns.tolist()
     names = unique_names(header[column] or f"column {column + 1}" for column in columns)
     return dict(zip(columns, names, strict=True))
 
 
-def find_columns(names: Sequence[str] | None, spellings: dict[int, str]) -> list[int]:
+def find_columns(names: Sequence[str] | None, references: dict[int, str]) -> list[int]:
     """The columns that an option names. A column without any cell is passed over."""
-    by_name = {name: column for column, name in spellings.items()} if names else {}
+    by_name = {name: column for column, name in references.items()} if names else {}
     found = [by_name.get(name, _numbered(name, "(?:column )?")) for name in names or ()]
     for name, column in zip(names or (), found, strict=True):
-        if not 0 <= column <= max(spellings):
+        if not 0 <= column <= max(references):
             raise InputError(
                 f"The file has no column {quoted(name)}. Its columns are {listed(list(by_name))}; "
                 '"column 2" means the second.'
             )
-    return [column for column in found if column in spellings]
+    return [column for column in found if column in references]
 
 
-def find_rows(names: Sequence[str] | None, frame: Frame) -> list[int]:
+def find_rows(names: Sequence[str] | None, extent: Extent) -> list[int]:
     """The rows that an option names, by one of their first cells or by their number."""
     if not names:
         return []
-    rows = np.concatenate([frame.head, frame.rows])
+    rows = np.concatenate([extent.head, extent.rows])
     by_name: dict[str, int] = {}
-    for column in frame.columns[:3][::-1]:
-        by_name |= zip(frame.grid.column(column, rows)[::-1], rows[::-1].tolist(), strict=True)
+    for column in extent.columns[:3][::-1]:
+        by_name |= zip(extent.grid.column(column, rows)[::-1], rows[::-1].tolist(), strict=True)
     found = [by_name.get(name, _numbered(name, "row ")) for name in names]
     for name, row in zip(names, found, strict=True):
         if row not in rows:
@@ -88,7 +88,7 @@ def find_rows(names: Sequence[str] | None, frame: Frame) -> list[int]:
                 f"The table has no row {quoted(name)}. Give the name in its first column, or its "
                 'number in the file, as in "row 3".'
             )
-    return [row for row in found if row not in frame.head]
+    return [row for row in found if row not in extent.head]
 
 
 def _numbered(name: str, noun: str) -> int:

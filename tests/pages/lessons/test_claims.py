@@ -15,7 +15,7 @@ from pages.lessons import (
     convergence_rate,
     one_iteration,
     pca_fails,
-    shrinkage,
+    refinement,
     when_it_breaks,
 )
 from spca_core.data.signals import PAPER_SIGNALS
@@ -165,8 +165,8 @@ def test_unequal_noise_passes_for_signal_until_features_are_scaled(seed):
 
 @pytest.mark.parametrize("signal", PAPER_SIGNALS)
 def test_learnt_shrinkage_beats_both_rules(signal, seed):
-    for spike in shrinkage.SPIKES:
-        numbers = shrinkage.measure(signal, spike, seed)
+    for spike in refinement.SPIKES:
+        numbers = refinement.measure(signal, spike, seed)
         assert numbers.refined.loss < min(numbers.hard.loss, numbers.soft.loss)
         _, _, grid, curve = numbers.shrinkage
         noise_like, at_level, large = np.interp([1, numbers.level, 6], grid, curve)
@@ -176,8 +176,8 @@ def test_learnt_shrinkage_beats_both_rules(signal, seed):
 
 
 def test_the_rules_are_drawn_at_the_level_that_the_fit_used(seed):
-    numbers = shrinkage.measure("poly", 25, seed)
-    kept = np.abs(WaveletBasis.on_all("sym8", shrinkage.P).analyse(numbers.hard.vector[:, None]))
+    numbers = refinement.measure("poly", 25, seed)
+    kept = np.abs(WaveletBasis.on_all("sym8", refinement.P).analyse(numbers.hard.vector[:, None]))
     kept, sizes = kept[:, 0] > 1e-9, np.abs(numbers.shrinkage.observed)
     assert sizes[~kept].max() <= 1.01 * numbers.level
     assert sizes[kept].min() > 0.9 * numbers.level

@@ -11,7 +11,7 @@ from pages.lessons import (
     convergence_rate,
     one_iteration,
     pca_fails,
-    shrinkage,
+    refinement,
     when_it_breaks,
 )
 from spca_core.analysis import analyse
@@ -95,5 +95,5 @@ def test_when_it_breaks_links_to_the_answer_shown(fault, recipe):
 
 
 def test_shrinkage_links_to_the_refined_fit():
-    shown = shrinkage.measure("sing", 25).refined
-    assert linked_fit(shrinkage.view("sing", 25)).loss == pytest.approx(shown.loss)
+    shown = refinement.measure("sing", 25).refined
+    assert linked_fit(refinement.view("sing", 25)).loss == pytest.approx(shown.loss)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
 
 from spca_core.analysis import Result
-from spca_core.export.setup import Setup
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.readers.examples import EXAMPLES, Example
+from spca_core.setups import Setup
 
 try:
     PRODUCT = f"Sparse PCA Explorer {version('spca-explorer')}"
@@ -15,7 +15,7 @@ except PackageNotFoundError:  # a checkout that is run without being installed
 
 
 @dataclass(frozen=True)
-class Record:
+class SourcedResult:
     result: Result
     setup: Setup
     # Where the script finds a user's own files. A bare name is looked for beside the script.

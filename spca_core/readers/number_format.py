@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from spca_core.readers.cells import Cells
 from spca_core.readers.grid import EMPTY, MISSING, NUMBER, TEXT, Floats, Indices, Kinds, Mask
+from spca_core.readers.spans import TextSpans
 from spca_core.readers.table import Job
 from spca_core.readers.wording import quoted
 
@@ -61,7 +61,7 @@ def is_figure(cell: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Spelling:
+class NumberFormat:
     """One file's way of writing numbers. `thousands` None accepts any proper grouping."""
 
     decimal: str
@@ -70,14 +70,14 @@ class Spelling:
     # Filled while parsing: the notations that were met and deserve a note.
     met: set[str] = field(default_factory=set)
 
-    def parse(self, cells: Cells, doubtful: Indices | None = None) -> tuple[Floats, Kinds]:
+    def parse(self, cells: TextSpans, doubtful: Indices | None = None) -> tuple[Floats, Kinds]:
         """The cells' numbers and kinds.
 
         Plain numbers take one cast, and only the rest meets regular expressions. `doubtful`
         points at cells that are probably text, which would make that cast fail.
         """
         if self.decimal == ",":
-            cells = Cells(_SWAP_BYTES.take(cells.letters), cells.spans)
+            cells = TextSpans(_SWAP_BYTES.take(cells.letters), cells.spans)
         first, last = cells.first, cells.last
         is_filled = cells.spans[:, 1] > cells.spans[:, 0]
         is_plain = is_filled & (first >= ord("+")) & (first <= ord("9"))
@@ -104,7 +104,7 @@ class Spelling:
         letters = (chr(byte).lower() for byte in range(256))
         return np.array([char in ascii_lowercase and char not in taken for char in letters])
 
-    def _parse_rest(self, cells: Cells) -> tuple[Floats, Kinds]:
+    def _parse_rest(self, cells: TextSpans) -> tuple[Floats, Kinds]:
         strings = pc.utf8_trim(cells.strings(), _PADDING)
         numbers, kinds = np.full(len(cells), np.nan), np.full(len(cells), TEXT)
         kinds[np.asarray(pc.binary_length(strings)) == 0] = EMPTY
@@ -147,7 +147,9 @@ class Spelling:
             job.notes.append("Read percentages as fractions: 5% is 0.05.")
 
 
-def guess_spelling(sample: Iterable[tuple[int, str]], delimiter: str, job: Job) -> Spelling:
+def guess_number_format(
+    sample: Iterable[tuple[int, str]], delimiter: str, job: Job
+) -> NumberFormat:
     """From some cells, each with the number of its column."""
     options = job.options
     implied = {".": ",", ",": "."}.get(options.thousands or "")
@@ -157,7 +159,7 @@ def guess_spelling(sample: Iterable[tuple[int, str]], delimiter: str, job: Job) 
     words = [*MISSING_WORDS, *(w for w in stated if w and w.isprintable() and not is_figure(w))]
     if decimal == ",":
         words = [word.translate(_SWAP_MARKS) for word in words]
-    return Spelling(decimal, options.thousands, words)
+    return NumberFormat(decimal, options.thousands, words)
 
 
 def _guess_decimal(sample: Iterable[tuple[int, str]], delimiter: str, job: Job) -> str:

@@ -17,7 +17,7 @@ _FEW = 50
 
 
 @dataclass(frozen=True)
-class Cells:
+class TextSpans:
     """UTF-8 text and the cells in it.
 
     Attributes
@@ -32,14 +32,14 @@ class Cells:
     spans: Offsets
 
     @classmethod
-    def of(cls, texts: list[str]) -> "Cells":
-        """Cells from strings, which must not contain NUL."""
+    def of(cls, texts: list[str]) -> "TextSpans":
+        """TextSpans from strings, which must not contain NUL."""
         letters = np.frombuffer("\0".join([*texts, ""]).encode() or b"\0", np.uint8)
         return cls.ending_at(letters, np.flatnonzero(letters == 0)[: len(texts)])
 
     @classmethod
-    def ending_at(cls, letters: Bytes, stops: Indices) -> "Cells":
-        """Cells that are parted by one byte each."""
+    def ending_at(cls, letters: Bytes, stops: Indices) -> "TextSpans":
+        """TextSpans that are parted by one byte each."""
         spans = np.zeros((len(stops), 2), np.int32)
         spans[:, 1] = stops
         np.add(spans[:-1, 1], 1, out=spans[1:, 0])
@@ -48,8 +48,8 @@ class Cells:
     def __len__(self) -> int:
         return len(self.spans)
 
-    def take(self, indices: Indices) -> "Cells":
-        return Cells(self.letters, self.spans.take(indices, axis=0))
+    def take(self, indices: Indices) -> "TextSpans":
+        return TextSpans(self.letters, self.spans.take(indices, axis=0))
 
     @property
     def lengths(self) -> Offsets:

@@ -18,7 +18,7 @@ _MOST_HEADER_ROWS = 100
 
 
 @dataclass(frozen=True)
-class Frame:
+class Extent:
     """A table's header rows, other rows and columns, all as indices into the grid."""
 
     grid: Grid
@@ -27,15 +27,15 @@ class Frame:
     columns: Indices
 
 
-def frame_of_matrix(grid: Grid, options: ReadOptions, job: Job) -> Frame:
+def extent_of_matrix(grid: Grid, options: ReadOptions, job: Job) -> Extent:
     """Nothing is guessed about a stored array."""
     top, footer, count = options.skip_rows or 0, options.skip_footer or 0, options.header_rows or 0
     rows = np.arange(grid.height)[top : max(grid.height - footer, 0)]
     job.use(skip_rows=top, skip_footer=footer, header_rows=count)
-    return Frame(grid, rows[:count], _some(rows[count:]), np.arange(grid.width))
+    return Extent(grid, rows[:count], _some(rows[count:]), np.arange(grid.width))
 
 
-def find_frame(grid: Grid, options: ReadOptions, job: Job) -> Frame:
+def find_extent(grid: Grid, options: ReadOptions, job: Job) -> Extent:
     comments = find_comments(grid)
     section = choose_section(grid, comments, options, job)
     start = section.start + (options.skip_rows or 0)
@@ -66,7 +66,7 @@ def find_frame(grid: Grid, options: ReadOptions, job: Job) -> Frame:
     if len(head):
         grid = header.align_header(body, head, job)
     kinds = block(grid.kinds, np.concatenate([head, rows]), np.arange(grid.width))
-    return Frame(grid, head, rows, np.flatnonzero(column_max(kinds) > EMPTY))
+    return Extent(grid, head, rows, np.flatnonzero(column_max(kinds) > EMPTY))
 
 
 def _some(rows: Indices) -> Indices:
