@@ -3,8 +3,8 @@
 import streamlit as st
 
 from pages.shell import controls, current, show
-from pages.shell.help import READING_THE_PANELS
 from pages.shell.navigation import ensure_shell
+from pages.views.iterations.guide import READING_THE_PANELS
 from pages.views.iterations.headline import headline
 from pages.views.iterations.player import load_plotly, show_player
 from pages.views.model_check import show_model_check

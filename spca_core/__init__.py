@@ -10,8 +10,8 @@ from spca_core.api import fit, iterate, subspace_loss
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import simulate
 from spca_core.errors import InputError
+from spca_core.extensions.step import Step
 from spca_core.limits import Limits
-from spca_core.method.step import Step
 from spca_core.readers import read
 
 __all__ = [

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from spca_core.analysis import Problem, Result, pose, solve, steps
 from spca_core.data.intake import as_dataset
 from spca_core.errors import InputError
+from spca_core.extensions.step import Step
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array
-from spca_core.method.step import Step
 from spca_core.method.subspace import independent_columns, loss, orthonormalise
 from spca_core.method.thresholding import Rule
 from spca_core.settings import Auto, Settings

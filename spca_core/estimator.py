@@ -11,9 +11,9 @@ from spca_core import validation as valid
 from spca_core.api import fit
 from spca_core.data.intake import as_matrix
 from spca_core.errors import InputError
+from spca_core.extensions.step import StopReason
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array
-from spca_core.method.step import StopReason
 from spca_core.method.thresholding import Rule
 from spca_core.settings import Auto
 from spca_core.studies.heldout import Unseen

@@ -1,4 +1,4 @@
-"""Every choice that determines a fit, checked once."""
+"""Every choice that determines a fit, each declared once."""
 
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -6,27 +6,72 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from spca_core import validation as valid
-from spca_core.data.preparation import MISSING_POLICIES
-from spca_core.data.rowwise import NORMALIZATIONS
 from spca_core.data.wavelets import WAVELETS
+from spca_core.declaration import Choice, Number, Switch, Whole, check_fields, setting
 from spca_core.errors import InputError
 from spca_core.method.arrays import Array
-from spca_core.method.thresholding import RULES, Rule, checked
+from spca_core.method.itspca import ALPHA, GAMMA
+from spca_core.method.thresholding import Rule
 
 Auto = Literal["auto"]
 
+
+class Method(NamedTuple):
+    title: str
+    provenance: str = ""  # a note for every result
+
+
+_FITTED = "fitted to the peak and poly rows of the paper's Table 1"
+# Each row has a file of its name in analysis/methods/.
 METHODS = {
-    "itspca": "ITSPCA",
-    "augspca": "AUGSPCA",
-    "corspca": "CORSPCA",
-    "dtspca": "DTSPCA",
-    "dtspca_trimmed": "DTSPCA, trimmed",
-    "pca": "Ordinary PCA",
+    "itspca": Method("ITSPCA"),
+    "augspca": Method(
+        "AUGSPCA",
+        "AUGSPCA is a reconstruction of Paul and Johnstone's method. Its three constants "
+        f"(γ₁ = 2, γ₂ = 1.5, κ = √2) were {_FITTED}.",
+    ),
+    "corspca": Method(
+        "CORSPCA", "CORSPCA is a reconstruction of Nadler's method; no constant was fitted."
+    ),
+    "dtspca": Method("DTSPCA"),
+    "dtspca_trimmed": Method(
+        "DTSPCA, trimmed",
+        "Trimmed DTSPCA is a reconstruction of Johnstone and Lu's method: Algorithm 2, then a "
+        f"closing threshold. Its α = 1 was {_FITTED}.",
+    ),
+    "pca": Method("Ordinary PCA"),
 }
+METHOD_TITLES = {name: method.title for name, method in METHODS.items()}
+PROVENANCE = {name: method.provenance for name, method in METHODS.items() if method.provenance}
 RULE_NAMES = {"hard": "Hard", "soft": "Soft", "scad": "SCAD", "garrote": "Garrote"}
-STARTS = ("dtspca", "pca", "random")
-STOPS = ("change", "theory")
-MAX_ITER_LIMIT = 10_000
+_STARTS = {"dtspca": "DTSPCA (the paper's)", "pca": "Ordinary PCA", "random": "Random"}
+_USUAL_WAVELETS = {
+    "sym8": "Symmlet 8 (the paper's)",
+    "sym4": "Symmlet 4",
+    "haar": "Haar",
+    "db2": "Daubechies 2",
+    "db4": "Daubechies 4",
+    "db8": "Daubechies 8",
+    "coif3": "Coiflet 3",
+}
+
+PREPARATION, ALGORITHM = "Preparation and basis", "Algorithm"
+
+
+def _own_rule(value: Any) -> Any:
+    return value if callable(value) else valid.choice("threshold", value, RULE_NAMES)
+
+
+def _start_matrix(value: Any) -> Array:
+    try:
+        matrix = np.array(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        matrix = np.zeros(0)
+    if matrix.ndim not in (1, 2) or not matrix.size or not np.isfinite(matrix).all():
+        raise InputError(
+            f"start cannot be used. Give one of {valid.listing(_STARTS)}, or a finite p × m matrix."
+        )
+    return matrix.reshape(len(matrix), -1)
 
 
 class DataSettings(NamedTuple):
@@ -43,92 +88,150 @@ class DataSettings(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The keywords of `fit`, which describes them."""
+    """The keywords of `fit`, which describes them at more length."""
 
-    m: int | Auto = "auto"
-    method: str = "itspca"
-    alpha: float = 3.0
-    gamma: float | Auto = 1.5
-    threshold: str | Rule = "hard"
-    n_nonzero: int | tuple[int, ...] | None = None
-    wavelet: str | None = None
-    center: bool = True
-    scale: bool = False
-    log: bool = False
-    normalize: str | None = None
-    missing: str = "mean"
-    noise_variance: float | None = None
-    start: str | Array = "dtspca"
-    stop: str = "change"
-    max_iter: int = 300
-    refine: bool = False
-    random_state: int = 0
+    m: int | Auto = setting(
+        "auto",
+        "m · components",
+        Whole(1),
+        "How many components to estimate together; auto follows the paper's rule.",
+        auto=True,
+    )
+    method: str = setting(
+        "itspca",
+        "Method",
+        Choice(METHOD_TITLES),
+        "The paper's method, one of its rivals, or ordinary PCA.",
+        section=ALGORITHM,
+    )
+    alpha: float = setting(
+        ALPHA,
+        "α · variance cut",
+        Number(0, 1e12),
+        "The start uses only features whose variance clears a cut; higher α raises the cut.",
+    )
+    gamma: float | Auto = setting(
+        GAMMA,
+        "γ · threshold",
+        Number(0, 1e12, step=0.05),
+        "Entries below a level are set to zero at each step; higher γ keeps fewer features.",
+        auto=True,
+    )
+    threshold: str | Rule = setting(
+        "hard",
+        "Thresholding function",
+        Choice(RULE_NAMES),
+        "Hard keeps entries above the level as they are; the other rules shrink them.",
+        in_python=_own_rule,
+    )
+    n_nonzero: int | tuple[int, ...] | None = setting(
+        None,
+        "Features a component",
+        Whole(1),
+        "How many features each component keeps, in place of γ: one number, or one each, as in "
+        "30,10.",
+        none="as γ decides",
+        many=True,
+    )
+    wavelet: str | None = setting(
+        None,
+        "Wavelet basis",
+        Choice(_USUAL_WAVELETS, WAVELETS),
+        "Curves and spectra are sparse in a wavelet basis; unordered features need none.",
+        none="None",
+        section=PREPARATION,
+    )
+    center: bool = setting(
+        True, "Centre features", Switch(), "Subtracts each feature's mean.", section=PREPARATION
+    )
+    scale: bool = setting(
+        False,
+        "Scale features",
+        Switch(),
+        "Divides each feature by its standard deviation, for features in different units.",
+        section=PREPARATION,
+    )
+    log: bool = setting(
+        False,
+        "Take logs",
+        Switch(),
+        "Takes log2 of every value, which evens out intensities and counts.",
+        section=PREPARATION,
+    )
+    normalize: str | None = setting(
+        None,
+        "Normalise observations",
+        Choice({"total": "Equal totals (counts)", "snv": "SNV (spectra)", "length": "Unit length"}),
+        "Evens out observations that differ only in overall size or baseline.",
+        none="No",
+        section=PREPARATION,
+    )
+    missing: str = setting(
+        "mean",
+        "Missing values",
+        Choice({"mean": "Fill with the mean", "drop": "Set the feature aside", "error": "Refuse"}),
+        "What to do with a feature that has missing cells, in fitting and tuning alike.",
+        section=PREPARATION,
+    )
+    noise_variance: float | None = setting(
+        None,
+        "Noise variance σ²",
+        Number(1e-300, 1e300),
+        "Give σ² if you know it; left empty, it is the median of the variances.",
+        none="estimated",
+        section=ALGORITHM,
+    )
+    start: str | Array = setting(
+        "dtspca",
+        "Start",
+        Choice(_STARTS),
+        "Where the iteration begins; the paper starts from the features of high variance.",
+        section=ALGORITHM,
+        in_python=_start_matrix,
+    )
+    stop: str = setting(
+        "change",
+        "Stop",
+        Choice({"change": "When the change is ≤ 1/n²", "theory": "After Kₛ steps"}),
+        "Stop when the iterates settle, or after the number of steps in the paper's theorem.",
+        section=ALGORITHM,
+    )
+    max_iter: int = setting(
+        300,
+        "Most iterations",
+        Whole(1, 10_000),
+        "The run ends here if its stopping rule has not ended it.",
+        section=ALGORITHM,
+    )
+    refine: bool = setting(
+        False,
+        "Refine (beyond the paper)",
+        Switch(),
+        "Ends with a refinement by shrinkage learnt from the data, which is not in the paper.",
+    )
+    random_state: int = setting(
+        0,
+        "Seed of the fit",
+        Whole(0, valid.MAX_SEED),
+        "Fixes the random start, the folds of cross-validation and the resamples.",
+        section=ALGORITHM,
+    )
 
     def __post_init__(self) -> None:
-        valid.store(
-            self,
-            m="auto" if _is_auto(self.m) else valid.integer('m (unless "auto")', self.m, 1),
-            method=valid.choice("method", self.method, METHODS),
-            alpha=valid.number("alpha", self.alpha, 0, 1e12),
-            n_nonzero=_budget(self.n_nonzero),
-            center=valid.flag("center", self.center),
-            scale=valid.flag("scale", self.scale),
-            log=valid.flag("log", self.log),
-            missing=valid.choice("missing", self.missing, MISSING_POLICIES),
-            start=_start(self.start),
-            stop=valid.choice("stop", self.stop, STOPS),
-            max_iter=valid.integer("max_iter", self.max_iter, 1, MAX_ITER_LIMIT),
-            refine=valid.flag("refine", self.refine),
-            random_state=valid.seed(self.random_state),
-        )
-        if not _is_auto(self.gamma):
-            valid.store(self, gamma=valid.number('gamma (unless "auto")', self.gamma, 0, 1e12))
-        if self.noise_variance is not None:
-            variance = valid.number("noise_variance", self.noise_variance, 1e-300, 1e300)
-            valid.store(self, noise_variance=variance)
-        if not callable(self.threshold):
-            valid.choice("threshold", self.threshold, RULES)
-        if self.normalize is not None:
-            valid.choice("normalize", self.normalize, NORMALIZATIONS)
-        if self.wavelet is not None:
-            valid.choice("wavelet (an orthogonal one)", self.wavelet, WAVELETS)
-        if isinstance(self.n_nonzero, tuple) and self.m not in ("auto", len(self.n_nonzero)):
+        check_fields(self)
+        budgets = self.n_nonzero
+        if not isinstance(budgets, tuple):
+            return
+        if not budgets:
+            raise InputError("n_nonzero is empty. Give one number, or one for each component.")
+        if len(budgets) == 1:
+            valid.store(self, n_nonzero=budgets[0])
+        elif self.m not in ("auto", len(budgets)):
             raise InputError(
-                f"n_nonzero has {len(self.n_nonzero)} numbers but m is {self.m}. "
+                f"n_nonzero has {len(budgets)} numbers but m is {self.m}. "
                 "Give one number for each component, or one for all."
             )
 
     @property
     def for_data(self) -> DataSettings:
         return DataSettings(*(getattr(self, name) for name in DataSettings._fields))
-
-    @property
-    def rule(self) -> Rule:
-        return checked(self.threshold) if callable(self.threshold) else RULES[self.threshold]
-
-
-def _is_auto(value: object) -> bool:
-    return isinstance(value, str) and value == "auto"
-
-
-def _budget(value: Any) -> int | tuple[int, ...] | None:
-    if value is None:
-        return None
-    budgets = tuple(valid.integer("n_nonzero", budget, 1) for budget in valid.several(value))
-    if not budgets:
-        raise InputError("n_nonzero is empty. Give one number, or one for each component.")
-    return budgets[0] if len(budgets) == 1 else budgets
-
-
-def _start(value: Any) -> str | Array:
-    if isinstance(value, str):
-        return valid.choice("start", value, STARTS)
-    try:
-        matrix = np.array(value, dtype=np.float64)
-    except (TypeError, ValueError, OverflowError):
-        matrix = np.zeros(0)
-    if matrix.ndim not in (1, 2) or not matrix.size or not np.isfinite(matrix).all():
-        raise InputError(
-            f"start cannot be used. Give one of {valid.listing(STARTS)}, or a finite p × m matrix."
-        )
-    return matrix.reshape(len(matrix), -1)

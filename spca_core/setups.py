@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from spca_core import validation as valid
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.readers import ReadOptions
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings

@@ -9,6 +9,8 @@ import numpy as np
 
 from spca_core.errors import InputError
 
+MAX_SEED = 2**53 - 1  # the largest whole number that a browser holds exactly
+
 
 def _refuse(name: str, value: object, expected: str) -> InputError:
     huge = isinstance(value, int) and value.bit_length() > 200
@@ -27,10 +29,6 @@ def number(name: str, value: Any, lowest: float, highest: float) -> float:
     if not real or not lowest <= value <= highest:
         raise _refuse(name, value, f"a number from {lowest:g} to {highest:g}")
     return float(value)
-
-
-def seed(value: Any) -> int:
-    return integer("random_state", value, 0, 2**53 - 1)
 
 
 def flag(name: str, value: Any) -> bool:
@@ -54,10 +52,10 @@ def several(value: Any) -> tuple[Any, ...]:
     return tuple(value)
 
 
-def store(record: object, **fields: object) -> None:
+def store(instance: object, **fields: object) -> None:
     """Put checked values back into a frozen dataclass, from its __post_init__."""
     for name, value in fields.items():
-        object.__setattr__(record, name, value)
+        object.__setattr__(instance, name, value)
 
 
 def listing(names: Iterable[object], most: int = 6) -> str:

@@ -1,12 +1,14 @@
 """The package as people get it: its public names, its imports and its wheel."""
 
 import inspect
+import re
 import subprocess
 import sys
 import tomllib
 import zipfile
-from dataclasses import fields
 from pathlib import Path
+
+import pytest
 
 import spca_core as sp
 from spca_core.settings import Settings
@@ -26,9 +28,20 @@ def test_importing_the_core_loads_no_interface_library():
     assert not {"streamlit", "plotly", "sklearn", "matplotlib"} & set(loaded)
 
 
-def test_fit_and_settings_have_the_same_defaults():
-    parameters = inspect.signature(sp.fit).parameters
-    assert Settings(**{f.name: parameters[f.name].default for f in fields(Settings)}) == Settings()
+@pytest.mark.parametrize("way_in", [sp.fit, sp.ITSPCA])
+def test_the_signatures_follow_the_declared_settings(way_in):
+    defaults = {
+        name.replace("n_components", "m"): parameter.default
+        for name, parameter in inspect.signature(way_in).parameters.items()
+        if name not in ("data", "n_samples", "limits")
+    }
+    assert defaults == vars(Settings())
+    assert all(re.search(rf"\b{name}\b", way_in.__doc__) for name in defaults)
+
+
+def test_every_setting_is_in_the_manual():
+    manual = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in vars(Settings()) if f"`{name}`" not in manual] == []
 
 
 def test_the_app_is_private_by_default():

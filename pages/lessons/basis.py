@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.data.signals import PAPER_SIGNALS
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.figures import marks
 from spca_core.figures.style import FAINT, NEUTRAL, PALETTE
@@ -73,24 +73,24 @@ def view(signal: str, r: float) -> View:
 
 
 def _vectors_panel(chosen: str) -> go.Figure:
-    figure = draw.panel("The paper's four test vectors", "position t")
+    figure = drawing.panel("The paper's four test vectors", "position t")
     for row, signal in enumerate(PAPER_SIGNALS):
         samples = measure(signal).samples
         heights = 0.85 * ((samples - samples.min()) / np.ptp(samples) - 0.5) - row
         points = marks.thinned(np.arange(1, P + 1) / P, heights)
-        draw.line(figure, *points, "", _AS_SAMPLES if signal == chosen else FAINT, width=2)
+        drawing.line(figure, *points, "", _AS_SAMPLES if signal == chosen else FAINT, width=2)
     return _in_rows(figure, list(PAPER_SIGNALS))
 
 
 def _wavelet_panel(signal: str, coefficients: Array) -> go.Figure:
-    figure = draw.panel(f"Wavelet coefficients of {signal}", "position t", "level of detail")
+    figure = drawing.panel(f"Wavelet coefficients of {signal}", "position t", "level of detail")
     places, floors = np.zeros(P), np.zeros(P)
     for row, band in enumerate(_WAVELETS.bands):
         places[band.indices], floors[band.indices] = (band.locations + 1) / P, -row
     drawn = np.abs(coefficients) > _SHORTEST_STICK
     tips = floors + 1.2 * coefficients / np.abs(coefficients).max()
     sticks = marks.sticks(places[drawn], floors[drawn], tips[drawn])
-    draw.line(figure, *sticks, "", _AS_WAVELETS)
+    drawing.line(figure, *sticks, "", _AS_WAVELETS)
     return _in_rows(figure, [band.name.removeprefix("level ") for band in _WAVELETS.bands])
 
 
@@ -100,17 +100,17 @@ def _in_rows(figure: go.Figure, names: list[str]) -> go.Figure:
 
 
 def _decay_panel(numbers: Numbers, radius: float, r: float) -> go.Figure:
-    figure = draw.panel("Entries, largest first", "rank ν", "size")
+    figure = drawing.panel("Entries, largest first", "rank ν", "size")
     ranks = np.arange(1, P + 1)
-    draw.line(figure, ranks, _by_size(numbers.samples), "samples", _AS_SAMPLES)
-    draw.line(figure, ranks, _by_size(numbers.coefficients), "wavelets", _AS_WAVELETS)
+    drawing.line(figure, ranks, _by_size(numbers.samples), "samples", _AS_SAMPLES)
+    drawing.line(figure, ranks, _by_size(numbers.coefficients), "wavelets", _AS_WAVELETS)
     ends = np.array([1.0, P])
-    draw.line(figure, ends, radius * ends ** (-1 / r), "", NEUTRAL, dash="dash", width=1.5)
+    drawing.line(figure, ends, radius * ends ** (-1 / r), "", NEUTRAL, dash="dash", width=1.5)
     label_at = (radius / 0.3) ** r
-    draw.note(figure, np.log10(label_at), np.log10(0.4), "  s ν<sup>−1/r</sup>", xanchor="left")
+    drawing.note(figure, np.log10(label_at), np.log10(0.4), "  s ν<sup>−1/r</sup>", xanchor="left")
     return figure.update_layout(
-        xaxis=draw.log_axis((1, 10, 100, 1000), 1, P),
-        yaxis=draw.log_axis((1, 0.1, 0.01, 0.001, 0.0001), 5e-5, 1.5),
+        xaxis=drawing.log_axis((1, 10, 100, 1000), 1, P),
+        yaxis=drawing.log_axis((1, 0.1, 0.01, 0.001, 0.0001), 5e-5, 1.5),
     )
 
 

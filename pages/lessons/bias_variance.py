@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.analysis import Result, pose, solve
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
 from spca_core.figures.style import BAD, FAINT, METHOD_COLOURS, PALETTE, translucent
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.start import variance_cut
@@ -49,7 +50,7 @@ def settings(gamma: float) -> Settings:
 @lru_cache(maxsize=1)
 def measure(seed: int = 0) -> Numbers:
     usual = Settings(m=1)
-    problem, truth = pose(model(seed).draw(), usual.for_data), model(seed).truth()
+    problem, truth = pose(draw(model(seed)), usual.for_data), model(seed).truth()
     start = solve(problem, usual).history[0]
     return Numbers(
         truth=truth[:, 0],
@@ -92,48 +93,50 @@ def view(gamma: float) -> View:
 
 
 def _loss_panel(numbers: Numbers, gamma: float) -> go.Figure:
-    figure = draw.panel("The loss and its two parts", "threshold γ", "loss")
+    figure = drawing.panel("The loss and its two parts", "threshold γ", "loss")
     bias = np.array([fit.bias for fit in numbers.fits.values()])
     variance = np.array([fit.variance for fit in numbers.fits.values()])
-    draw.layer(figure, GAMMAS, bias, "bias", _BIAS)
-    draw.layer(figure, GAMMAS, variance, "variance", _VARIANCE)
-    draw.line(figure, GAMMAS, bias + variance, "loss", draw.ITSPCA, width=3)
-    draw.level(figure, numbers.start_loss, "", _START)
-    draw.note(figure, 2.6, numbers.start_loss, "the start's loss", yanchor="bottom")
-    draw.cursor(figure, gamma)
+    drawing.layer(figure, GAMMAS, bias, "bias", _BIAS)
+    drawing.layer(figure, GAMMAS, variance, "variance", _VARIANCE)
+    drawing.line(figure, GAMMAS, bias + variance, "loss", drawing.ITSPCA, width=3)
+    drawing.level(figure, numbers.start_loss, "", _START)
+    drawing.note(figure, 2.6, numbers.start_loss, "the start's loss", yanchor="bottom")
+    drawing.cursor(figure, gamma)
     return figure.update_xaxes(range=[0, 4.2]).update_yaxes(rangemode="tozero")
 
 
 def _features_panel(numbers: Numbers, fit: Fit) -> go.Figure:
-    figure = draw.panel("Which features are found", "rank of the true entry", "size of the entry")
+    figure = drawing.panel(
+        "Which features are found", "rank of the true entry", "size of the entry"
+    )
     figure.update_layout(
-        xaxis=draw.log_axis((1, 10, 100, 1000), 0.8, 1.2 * P),
-        yaxis=draw.log_axis((1, 0.1, 0.01, 0.001), 0.001, 1.2),
+        xaxis=drawing.log_axis((1, 10, 100, 1000), 0.8, 1.2 * P),
+        yaxis=drawing.log_axis((1, 0.1, 0.01, 0.001), 0.001, 1.2),
     )
     order = np.argsort(-np.abs(numbers.truth))
     ranks, sizes = np.arange(1, P + 1), np.abs(numbers.truth[order])
     kept, started = np.isin(order, fit.support), np.isin(order, numbers.start)
-    draw.dots(figure, ranks[~kept], sizes[~kept], "", FAINT, size=4)
+    drawing.dots(figure, ranks[~kept], sizes[~kept], "", FAINT, size=4)
     for chosen, name, colour in (
         (kept & started, "by variance", _START),
-        (kept & ~started, "by iterating", draw.ITSPCA),
+        (kept & ~started, "by iterating", drawing.ITSPCA),
     ):
-        draw.dots(figure, ranks[chosen], sizes[chosen], name, colour, size=8)
-    draw.level(figure, numbers.big, "α cut finds these", _START)
-    draw.level(figure, numbers.tau, "τ: low signal below", BAD)
+        drawing.dots(figure, ranks[chosen], sizes[chosen], name, colour, size=8)
+    drawing.level(figure, numbers.big, "α cut finds these", _START)
+    drawing.level(figure, numbers.tau, "τ: low signal below", BAD)
     return figure
 
 
 def _exclusion_panel(numbers: Numbers, gamma: float) -> go.Figure:
-    figure = draw.panel("Correct exclusion", "threshold γ", "features")
+    figure = drawing.panel("Correct exclusion", "threshold γ", "features")
     counts = np.array([fit.low_signal for fit in numbers.fits.values()])
     # A logarithmic scale that has room for zero, which is the point of the panel.
     ticks = np.array([0, 1, 10, 100, 1000])
-    draw.joined_dots(figure, GAMMAS, np.arcsinh(counts), "low-signal features ever used", BAD)
+    drawing.joined_dots(figure, GAMMAS, np.arcsinh(counts), "low-signal features ever used", BAD)
     figure.update_traces(customdata=counts, hovertemplate="γ = %{x}: %{customdata}<extra></extra>")
     figure.add_vrect(2 * np.sqrt(3), 4.2, fillcolor=translucent(_VARIANCE, 0.14), line_width=0)
-    draw.note(figure, 3.83, np.arcsinh(100), "proved for γ > 2√3", textangle=-90)
-    draw.cursor(figure, gamma)
+    drawing.note(figure, 3.83, np.arcsinh(100), "proved for γ > 2√3", textangle=-90)
+    drawing.cursor(figure, gamma)
     figure.update_yaxes(tickvals=np.arcsinh(ticks), ticktext=ticks, range=[-0.3, 7.8])
     return figure.update_xaxes(range=[0, 4.2])
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.analysis import Result, analyse
 from spca_core.analysis.problem import PaperRank
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
 from spca_core.figures.style import ACCENT, FAINT, NEUTRAL, component_colour
 from spca_core.method.arrays import Array
 from spca_core.method.rank import GAP_CONSTANT
@@ -40,7 +41,7 @@ def model(gap: float, seed: int = 0) -> Simulation:
 @lru_cache(maxsize=1)
 def measure(seed: int = 0) -> dict[float, list[Draw]]:
     seeds = range(seed, seed + DRAWS)
-    return {gap: [_score(analyse(model(gap, s).draw(), SETTINGS)) for s in seeds] for gap in GAPS}
+    return {gap: [_score(analyse(draw(model(gap, s)), SETTINGS)) for s in seeds] for gap in GAPS}
 
 
 def _score(result: Result) -> Draw:
@@ -84,38 +85,39 @@ def view(gap: float) -> View:
 
 
 def _plane_panel(draws: list[Draw]) -> go.Figure:
-    figure = draw.panel(f"{DRAWS} draws, seen in the true plane", "along q₁", "along q₂")
+    figure = drawing.panel(f"{DRAWS} draws, seen in the true plane", "along q₁", "along q₂")
     turn = np.linspace(0, 2 * np.pi, 121)
-    draw.line(figure, np.cos(turn), np.sin(turn), "", FAINT, width=1.5)
+    drawing.line(figure, np.cos(turn), np.sin(turn), "", FAINT, width=1.5)
     for j, name in enumerate(("first vector", "second vector")):
         # An eigenvector has no sign, so each is a whole diameter.
         tips = np.array([one.coordinates[:, j] for one in draws])
         x, y = np.stack([tips, -tips, np.nan * tips], axis=1).reshape(-1, 2).T
-        draw.line(figure, x, y, name, component_colour(j), width=2)
+        drawing.line(figure, x, y, name, component_colour(j), width=2)
     axis = {"range": [-1.08, 1.08], "tickvals": [-1, 0, 1], "constrain": "domain"}
     return figure.update_layout(xaxis=axis, yaxis=axis | {"scaleanchor": "x"})
 
 
 def _loss_panel(numbers: dict[float, list[Draw]], gap: float) -> go.Figure:
-    figure = draw.panel("Mean loss", "gap between the spikes", "loss")
+    figure = drawing.panel("Mean loss", "gap between the spikes", "loss")
     vector, plane = np.transpose([mean_losses(draws) for draws in numbers.values()])
-    draw.joined_dots(figure, GAPS, vector, "first vector", component_colour(0))
-    draw.joined_dots(figure, GAPS, plane, "the plane", ACCENT)
-    draw.cursor(figure, gap)
+    drawing.joined_dots(figure, GAPS, vector, "first vector", component_colour(0))
+    drawing.joined_dots(figure, GAPS, plane, "the plane", ACCENT)
+    drawing.cursor(figure, gap)
     return figure.update_layout(
-        xaxis=draw.log_axis(GAPS), yaxis=draw.log_axis((1, 0.1, 0.01, 0.001, 0.0001), 5e-5, 1.2)
+        xaxis=drawing.log_axis(GAPS),
+        yaxis=drawing.log_axis((1, 0.1, 0.01, 0.001, 0.0001), 5e-5, 1.2),
     )
 
 
 def _rank_panel(rank: PaperRank) -> go.Figure:
-    figure = draw.panel("Choosing m, in one draw", "j", "eigenvalue ℓⱼ")
-    figure.update_layout(xaxis_dtick=1, yaxis=draw.log_axis((1, 10, 100), 0.7, 170))
+    figure = drawing.panel("Choosing m, in one draw", "j", "eigenvalue ℓⱼ")
+    figure.update_layout(xaxis_dtick=1, yaxis=drawing.log_axis((1, 10, 100), 0.7, 170))
     values = rank.eigenvalues[:_EIGENVALUES_SHOWN]
     j = np.arange(1, len(values) + 1)
-    draw.line(figure, j, values, "", FAINT, width=1.5)
-    draw.dots(figure, j[: rank.m], values[: rank.m], f"the m = {rank.m} kept", ACCENT, size=12)
-    draw.dots(figure, j[rank.m :], values[rank.m :], "left out", NEUTRAL, size=9)
-    draw.level(figure, rank.cut, "noise limit")
+    drawing.line(figure, j, values, "", FAINT, width=1.5)
+    drawing.dots(figure, j[: rank.m], values[: rank.m], f"the m = {rank.m} kept", ACCENT, size=12)
+    drawing.dots(figure, j[rank.m :], values[rank.m :], "left out", NEUTRAL, size=9)
+    drawing.level(figure, rank.cut, "noise limit")
     return figure
 
 

@@ -7,15 +7,20 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.analysis import Problem, pose, solve
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
 from spca_core.figures.style import PALETTE, swatch
 from spca_core.method.arrays import Array
-from spca_core.method.stopping import planned_steps
 from spca_core.method.subspace import loss
-from spca_core.method.theory import coordinate_error, effective_size, separation_error
+from spca_core.method.theory import (
+    coordinate_error,
+    effective_size,
+    planned_steps,
+    separation_error,
+)
 from spca_core.settings import Settings
 
 P, SPIKE, DRAWS = 256, 10.0, 3
@@ -60,7 +65,7 @@ def model(r: float, n: int, seed: int = 0) -> Simulation:
 def measure(r: float, seed: int = 0) -> Numbers:
     outcomes = np.empty((2, len(Runs._fields), len(SIZES), DRAWS))
     for row, column in np.ndindex(len(SIZES), DRAWS):
-        problem = pose(model(r, SIZES[row], seed + column).draw(), PRACTICE.for_data)
+        problem = pose(draw(model(r, SIZES[row], seed + column)), PRACTICE.for_data)
         outcomes[..., row, column] = _run(problem, PRACTICE), _run(problem, THEOREM)
     return Numbers(Runs(*outcomes[0]), Runs(*outcomes[1]), [_rate(r, n) for n in SIZES])
 
@@ -109,40 +114,42 @@ def view(r: float, n: int) -> View:
 def _loss_panel(numbers: Numbers, n: int) -> go.Figure:
     figure = _against_n("Loss beside the theorem's rate", "loss", n)
     rates = [rate.value for rate in numbers.rates]
-    draw.line(figure, SIZES, rates, "Mₙτ² + ε²", _RATE_COLOUR, dash="dash")
+    drawing.line(figure, SIZES, rates, "Mₙτ² + ε²", _RATE_COLOUR, dash="dash")
     _add_runs(figure, numbers.practice.losses, numbers.theorem.losses)
     slopes = (
         swatch("●", colour, f"{slope(values):.2f}".replace("-", "−"))
         for colour, values in (
             (_RATE_COLOUR, rates),
-            (draw.ITSPCA, numbers.practice.losses.mean(axis=1)),
+            (drawing.ITSPCA, numbers.practice.losses.mean(axis=1)),
             (_THEOREM_COLOUR, numbers.theorem.losses.mean(axis=1)),
         )
     )
     corner = {"xref": "paper", "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
-    draw.note(figure, 0.01, 0.01, "slopes   " + "   ".join(slopes), **corner)
-    return figure.update_yaxes(draw.log_axis((0.3, 0.1, 0.03, 0.01, 0.003, 0.001), 1e-3, 0.6))
+    drawing.note(figure, 0.01, 0.01, "slopes   " + "   ".join(slopes), **corner)
+    return figure.update_yaxes(drawing.log_axis((0.3, 0.1, 0.03, 0.01, 0.003, 0.001), 1e-3, 0.6))
 
 
 def _steps_panel(numbers: Numbers, n: int) -> go.Figure:
     figure = _against_n("Iterations taken beside those prescribed", "iterations", n)
-    draw.line(figure, SIZES, numbers.practice.planned.mean(axis=1), "Kₛ", _RATE_COLOUR, dash="dash")
+    drawing.line(
+        figure, SIZES, numbers.practice.planned.mean(axis=1), "Kₛ", _RATE_COLOUR, dash="dash"
+    )
     _add_runs(figure, numbers.practice.iterations, numbers.theorem.iterations)
     return figure.update_yaxes(rangemode="tozero")
 
 
 def _against_n(title: str, y_title: str, n: int) -> go.Figure:
-    figure = draw.panel(title, "observations n", y_title)
-    draw.cursor(figure, n)
-    return figure.update_xaxes(draw.log_axis(SIZES))
+    figure = drawing.panel(title, "observations n", y_title)
+    drawing.cursor(figure, n)
+    return figure.update_xaxes(drawing.log_axis(SIZES))
 
 
 def _add_runs(figure: go.Figure, practice: Array, theorem: Array) -> None:
     for values, name, colour in (
-        (practice, f"γ = {PRACTICE.gamma} (usual)", draw.ITSPCA),
+        (practice, f"γ = {PRACTICE.gamma} (usual)", drawing.ITSPCA),
         (theorem, f"γ = {THEOREM.gamma} (proved)", _THEOREM_COLOUR),
     ):
-        draw.joined_dots(figure, SIZES, values.mean(axis=1), name, colour)
+        drawing.joined_dots(figure, SIZES, values.mean(axis=1), name, colour)
 
 
 LESSON = Lesson(

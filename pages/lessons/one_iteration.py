@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.analysis import analyse
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
+from spca_core.extensions.alignment import signs_towards
 from spca_core.figures.style import DIVERGING, GRID, NEUTRAL, PALETTE
 from spca_core.method.arrays import Array
-from spca_core.method.subspace import signs_towards
 from spca_core.method.thresholding import RULES, threshold_columns
 from spca_core.settings import RULE_NAMES, Settings
 
@@ -46,7 +47,7 @@ def settings(rule: str, gamma: float) -> Settings:
 
 
 def measure(rule: str, gamma: float, seed: int = 0) -> Numbers:
-    result = analyse(model(seed).draw(), settings(rule, gamma))
+    result = analyse(draw(model(seed)), settings(rule, gamma))
     covariance, (start, first) = result.problem.covariance, result.history[:2]
     product = covariance.times(start.working_basis)
     thresholded = threshold_columns(product, first.levels, RULES[rule])
@@ -89,14 +90,14 @@ def view(rule: str, gamma: float) -> View:
 
 
 def _matrices_panel(title: str, matrices: tuple[_Matrix, ...]) -> go.Figure:
-    figure, left = draw.panel(title), 0.0
+    figure, left = drawing.panel(title), 0.0
     for before, name, entries in matrices:
         width = entries.shape[1]
         if before:
-            draw.note(figure, left + _GAP / 2, P / 2, before, font_size=20)
+            drawing.note(figure, left + _GAP / 2, P / 2, before, font_size=20)
             left += _GAP
         _add_matrix(figure, entries, left)
-        draw.note(figure, left + width / 2, -0.35, f"<b>{name}</b>", font_size=16)
+        drawing.note(figure, left + width / 2, -0.35, f"<b>{name}</b>", font_size=16)
         left += width
     figure.update_xaxes(visible=False, range=[-0.05, left + 0.05])
     figure.update_yaxes(visible=False, range=[P + 0.1, -0.7])
@@ -129,13 +130,13 @@ def _add_matrix(figure: go.Figure, entries: Array, left: float) -> None:
 
 
 def _rule_panel(numbers: Numbers, rule: str) -> go.Figure:
-    figure = draw.panel("The shapes of η", "|entry of T| ÷ its level", "|result| ÷ level")
+    figure = drawing.panel("The shapes of η", "|entry of T| ÷ its level", "|result| ÷ level")
     figure.add_vrect(0, 1, fillcolor=GRID, line_width=0, exclude_empty_subplots=False)
     t = np.union1d(np.linspace(0, _REACH, 200), [1, 1 + 1e-9])
     for (other, name), colour in zip(RULE_NAMES.items(), PALETTE, strict=False):
-        draw.line(figure, t, RULES[other](t, 1.0), name, colour, width=4 if other == rule else 1)
+        drawing.line(figure, t, RULES[other](t, 1.0), name, colour, width=4 if other == rule else 1)
     sizes, results = np.abs([numbers.product, numbers.thresholded]) / numbers.levels
-    draw.dots(figure, sizes.ravel(), results.ravel(), "", NEUTRAL, size=10)
+    drawing.dots(figure, sizes.ravel(), results.ravel(), "", NEUTRAL, size=10)
     axis = {"range": [-0.15, _REACH], "dtick": 1}
     return figure.update_layout(xaxis=axis, yaxis=axis)
 

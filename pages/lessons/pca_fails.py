@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.analysis import Result, analyse
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
+from spca_core.extensions.alignment import signs_towards
 from spca_core.figures import marks
 from spca_core.figures.style import PALETTE
 from spca_core.method.arrays import Array
-from spca_core.method.subspace import signs_towards
 from spca_core.method.theory import pca_overlap
 from spca_core.settings import Settings
 
@@ -46,7 +47,7 @@ def model(spike: float, ratio: float, seed: int = 0) -> Simulation:
 def measure(spike: float, seed: int = 0) -> Numbers:
     seeds = range(seed, seed + DRAWS)
     grid = [
-        [_estimates(analyse(model(spike, ratio, s).draw(), SETTINGS)) for s in seeds]
+        [_estimates(analyse(draw(model(spike, ratio, s)), SETTINGS)) for s in seeds]
         for ratio in RATIOS
     ]
     return Numbers(
@@ -79,31 +80,33 @@ def view(ratio: float, spike: float) -> View:
 
 
 def _overlap_panel(numbers: Numbers, ratio: float, spike: float) -> go.Figure:
-    figure = draw.panel("Overlap with the truth", "features per observation, p/n", "overlap")
+    figure = drawing.panel("Overlap with the truth", "features per observation, p/n", "overlap")
     dense, repeated = np.geomspace(0.2, 40, 200), np.repeat(RATIOS, DRAWS)
-    draw.line(figure, dense, pca_overlap(spike, dense), "PCA in theory", draw.PCA)
-    draw.dots(figure, repeated, numbers.pca.ravel(), "PCA", draw.PCA, size=9)
-    draw.dots(figure, repeated, numbers.itspca.ravel(), "ITSPCA", draw.ITSPCA, symbol="diamond")
-    draw.cursor(figure, ratio)
-    return figure.update_layout(xaxis=draw.log_axis(RATIOS, 0.2, 40), yaxis_range=[-0.04, 1.05])
+    drawing.line(figure, dense, pca_overlap(spike, dense), "PCA in theory", drawing.PCA)
+    drawing.dots(figure, repeated, numbers.pca.ravel(), "PCA", drawing.PCA, size=9)
+    drawing.dots(
+        figure, repeated, numbers.itspca.ravel(), "ITSPCA", drawing.ITSPCA, symbol="diamond"
+    )
+    drawing.cursor(figure, ratio)
+    return figure.update_layout(xaxis=drawing.log_axis(RATIOS, 0.2, 40), yaxis_range=[-0.04, 1.05])
 
 
 def _entries_panel(one: Estimates) -> go.Figure:
     p = len(one.truth)
-    figure = draw.panel(f"The estimates in one draw: n = {N}, p = {p:,}", "feature", "entry")
+    figure = drawing.panel(f"The estimates in one draw: n = {N}, p = {p:,}", "feature", "entry")
     features, real = np.arange(1.0, p + 1), one.truth != 0
     kept = one.itspca != 0
-    draw.sticks(figure, *marks.thinned(features, one.pca), "PCA", draw.PCA)
-    draw.dots(
+    drawing.sticks(figure, *marks.thinned(features, one.pca), "PCA", drawing.PCA)
+    drawing.dots(
         figure,
         features[kept],
         one.itspca[kept],
         "ITSPCA's non-zeros",
-        draw.ITSPCA,
+        drawing.ITSPCA,
         symbol="diamond",
     )
     ring = {"symbol": "circle-open", "size": 15, "line_width": 2}
-    draw.dots(figure, features[real], one.truth[real], "truth", PALETTE[1], **ring)
+    drawing.dots(figure, features[real], one.truth[real], "truth", PALETTE[1], **ring)
     return figure.update_yaxes(range=[-1.05, 1.05])
 
 

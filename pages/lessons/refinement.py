@@ -7,15 +7,17 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View, number_stops
 from spca_core.analysis import Result, pose, solve
 from spca_core.analysis.refinement import ShrinkageCurve, shrinkage_curve
 from spca_core.data.signals import PAPER_SIGNALS
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
+from spca_core.extensions.alignment import signs_towards
 from spca_core.figures.style import FAINT, METHOD_COLOURS, PALETTE, translucent
 from spca_core.method.arrays import Array
-from spca_core.method.subspace import loss, signs_towards
+from spca_core.method.subspace import loss
 from spca_core.method.thresholding import hard, soft
 from spca_core.settings import Settings
 
@@ -48,7 +50,7 @@ def model(signal: str, spike: float, seed: int = 0) -> Simulation:
 @lru_cache(maxsize=len(PAPER_SIGNALS) * len(SPIKES))
 def measure(signal: str, spike: float, seed: int = 0) -> Numbers:
     simulation = model(signal, spike, seed)
-    problem, truth = pose(simulation.draw(), SETTINGS.for_data), simulation.truth()
+    problem, truth = pose(draw(simulation), SETTINGS.for_data), simulation.truth()
 
     def estimate(result: Result) -> Estimate:
         facing = result.basis * signs_towards(result.basis, truth)
@@ -89,27 +91,27 @@ def view(signal: str, spike: float) -> View:
 
 
 def _curve_panel(numbers: Numbers) -> go.Figure:
-    figure = draw.panel(
+    figure = drawing.panel(
         "The learnt curve", "noisy coefficient y, in units of the noise", "estimate"
     )
     observed, shrunk, grid, curve = numbers.shrinkage
     edges = numbers.level * np.array([-1 - 1e-9, -1, 1, 1 + 1e-9])
     y = np.array([-_REACH, *edges, _REACH])
-    draw.dots(figure, observed, shrunk, "coefficients", translucent(_LEARNT, 0.5), size=4)
-    draw.line(figure, y, hard(y, numbers.level), "hard", draw.ITSPCA, width=2)
-    draw.line(figure, y, soft(y, numbers.level), "soft", PALETTE[1], width=2)
-    draw.line(figure, grid, curve, "learnt", _LEARNT, width=4)
+    drawing.dots(figure, observed, shrunk, "coefficients", translucent(_LEARNT, 0.5), size=4)
+    drawing.line(figure, y, hard(y, numbers.level), "hard", drawing.ITSPCA, width=2)
+    drawing.line(figure, y, soft(y, numbers.level), "soft", PALETTE[1], width=2)
+    drawing.line(figure, grid, curve, "learnt", _LEARNT, width=4)
     axis = {"range": [-_REACH, _REACH], "dtick": 2}
     return figure.update_layout(xaxis=axis, yaxis=axis)
 
 
 def _fit_panel(numbers: Numbers) -> go.Figure:
-    figure = draw.panel("The eigenvector, before and after", "position t")
+    figure = drawing.panel("The eigenvector, before and after", "position t")
     t, drop = np.arange(1, P + 1) / P, 1.1 * np.ptp(numbers.truth)
-    rows = ((numbers.hard, "hard", draw.ITSPCA), (numbers.refined, "refined", _LEARNT))
+    rows = ((numbers.hard, "hard", drawing.ITSPCA), (numbers.refined, "refined", _LEARNT))
     for row, (estimate, name, colour) in enumerate(rows):
-        draw.line(figure, t, numbers.truth - row * drop, "" if row else "truth", FAINT, width=5)
-        draw.line(figure, t, estimate.vector - row * drop, name, colour, width=1.6)
+        drawing.line(figure, t, numbers.truth - row * drop, "" if row else "truth", FAINT, width=5)
+        drawing.line(figure, t, estimate.vector - row * drop, name, colour, width=1.6)
     figure.update_yaxes(tickvals=[0, -drop], ticktext=["hard", "refined"])
     return figure.update_layout(hovermode=False)
 

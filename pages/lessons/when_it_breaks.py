@@ -7,14 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from pages.lessons import drawing as draw
+from pages.lessons import drawing
 from pages.lessons.lesson import Control, Formula, Lesson, View
 from spca_core.analysis import analyse
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
+from spca_core.extensions.alignment import signs_towards
 from spca_core.figures.style import FAINT, NEUTRAL, PALETTE
 from spca_core.method.arrays import Array
 from spca_core.method.start import variance_cut
-from spca_core.method.subspace import loss, signs_towards
+from spca_core.method.subspace import loss
 from spca_core.settings import Settings
 
 N, P, K = 400, 400, 16
@@ -68,7 +70,7 @@ def case(fault: str, remedied: bool, seed: int = 0) -> tuple[Simulation, Setting
 @lru_cache(maxsize=2 * len(FAULTS))
 def measure(fault: str, remedied: bool, seed: int = 0) -> Numbers:
     simulation, settings = case(fault, remedied, seed)
-    result = analyse(simulation.draw(), settings)
+    result = analyse(draw(simulation), settings)
     problem, truth = result.problem, simulation.truth()
     # Summing over one column or none gives that column, or zeros.
     return Numbers(
@@ -112,34 +114,34 @@ def _verdict(numbers: Numbers) -> str:
 
 def _variance_panel(numbers: Numbers, settings: Settings) -> go.Figure:
     unit = "wavelet coefficient" if settings.wavelet else "feature"
-    figure = draw.panel("What the start sees", unit, "variance ÷ noise variance")
+    figure = drawing.panel("What the start sees", unit, "variance ÷ noise variance")
     low, high = min(numbers.variances.min(), 0.7), max(numbers.variances.max(), 2)
-    figure.update_yaxes(draw.log_axis((0.1, 0.2, 0.5, 1, 2, 5, 10, 20), low / 1.1, high * 1.1))
+    figure.update_yaxes(drawing.log_axis((0.1, 0.2, 0.5, 1, 2, 5, 10, 20), low / 1.1, high * 1.1))
     places, real = np.arange(1, P + 1), np.abs(numbers.signal) > 0.02
-    draw.dots(
+    drawing.dots(
         figure, places[~real], numbers.variances[~real], "little or no signal", NEUTRAL, size=4
     )
     if real.any():
-        draw.dots(figure, places[real], numbers.variances[real], "carries signal", _TRUTH)
-    draw.line(figure, [0, P], [numbers.cut] * 2, "α cut", draw.ITSPCA, dash="dash", width=2)
+        drawing.dots(figure, places[real], numbers.variances[real], "carries signal", _TRUTH)
+    drawing.line(figure, [0, P], [numbers.cut] * 2, "α cut", drawing.ITSPCA, dash="dash", width=2)
     return figure
 
 
 def _estimate_panel(numbers: Numbers, how: str) -> go.Figure:
-    figure = draw.panel(f"The answer {how}", "feature", "entry")
+    figure = drawing.panel(f"The answer {how}", "feature", "entry")
     places, real = np.arange(1.0, P + 1), numbers.truth != 0
-    draw.line(figure, [1, P], [0, 0], "", FAINT, width=1)
+    drawing.line(figure, [1, P], [0, 0], "", FAINT, width=1)
     if np.count_nonzero(numbers.estimate) == P:
-        draw.line(figure, places, numbers.estimate, "ITSPCA", draw.ITSPCA)
+        drawing.line(figure, places, numbers.estimate, "ITSPCA", drawing.ITSPCA)
     else:
-        draw.sticks(figure, places, numbers.estimate, "ITSPCA", draw.ITSPCA)
+        drawing.sticks(figure, places, numbers.estimate, "ITSPCA", drawing.ITSPCA)
     if real.sum() > K:
-        draw.line(figure, places, numbers.truth, "truth", _TRUTH)
+        drawing.line(figure, places, numbers.truth, "truth", _TRUTH)
     elif real.any():
         ring = {"symbol": "circle-open", "size": 10, "line_width": 2}
-        draw.dots(figure, places[real], numbers.truth[real], "truth", _TRUTH, **ring)
+        drawing.dots(figure, places[real], numbers.truth[real], "truth", _TRUTH, **ring)
     if not numbers.selected:
-        draw.note(figure, P / 2, 0.3, "No spike stands out, so there is no component.")
+        drawing.note(figure, P / 2, 0.3, "No spike stands out, so there is no component.")
         figure.update_yaxes(range=[-1, 1])
     return figure
 

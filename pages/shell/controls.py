@@ -10,7 +10,8 @@ from typing import Any
 import streamlit as st
 
 from pages.shell import state
-from pages.shell.help import HELP
+from spca_core.declaration import Choice, Declaration, Number, Switch, Whole, declarations
+from spca_core.settings import Settings
 
 Widget = Callable[..., Any]
 
@@ -31,38 +32,71 @@ def bound(
     # Setting it on every run would pull a slider back while it is being dragged.
     if reworded or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
-    if "help" not in options:
-        options["help"] = HELP[key]
     widget(label, key=key, on_change=lambda: write(st.session_state[key]), **options)
 
 
-def setting(widget: Widget, label: str, name: str, **options: Any) -> None:
-    value = getattr(state.setup().settings, name)
-    bound(widget, label, name, value, lambda new: state.change_settings(**{name: new}), **options)
-
-
-def setting_choice(label: str, name: str, labels: dict[Any, str], **options: Any) -> None:
-    """A menu over the keys of `labels`, one of which may be None."""
-    values = {str(value): value for value in labels}
-    bound(
-        st.selectbox,
-        label,
-        name,
-        str(getattr(state.setup().settings, name)),
-        lambda chosen: state.change_settings(**{name: values[chosen]}),
-        options=list(values),
-        format_func=lambda chosen: labels[values[chosen]],
-        **options,
+def setting(name: str, widget: Widget | None = None, **options: Any) -> None:
+    """The control of one of the Settings."""
+    settings = state.setup().settings
+    value, about = getattr(settings, name), declarations(settings)[name]
+    declared(
+        about, name, value, lambda new: state.change_settings(**{name: new}), widget, **options
     )
 
 
-def model(widget: Widget, label: str, name: str, **options: Any) -> None:
-    value = getattr(state.setup().simulation, name)
+def section(title: str) -> None:
+    """The controls of the Settings that are declared for this section."""
+    for name, about in declarations(Settings).items():
+        if about.section == title:
+            setting(name)
+
+
+def model(name: str, widget: Widget | None = None, **options: Any) -> None:
+    """The control of one field of the Simulation."""
+    simulation = state.setup().simulation
 
     def write(new: Any) -> None:
         state.change_simulation(**{name: new})
 
-    bound(widget, label, f"model_{name}", value, write, **options)
+    about = declarations(simulation)[name]
+    declared(about, f"model_{name}", getattr(simulation, name), write, widget, **options)
+
+
+def declared(
+    about: Declaration,
+    key: str,
+    value: Any,
+    write: Callable[[Any], None],
+    widget: Widget | None = None,
+    **options: Any,
+) -> None:
+    """The control that a declaration calls for, unless `widget` or `options` say otherwise."""
+    label, options = options.pop("label", about.label), {"help": about.help} | options
+    usual: dict[str, Any] = {"value": None, "placeholder": about.none} if about.none else {}
+    match about.range:
+        case Switch():
+            bound(widget or st.toggle, label, key, value, write, **options)
+            return
+        case Choice(labels):
+            # A menu cannot hold None, which to Streamlit means that nothing is chosen.
+            menu = ({"None": about.none} if about.none else {}) | dict(labels)
+            menu.setdefault(str(value), str(value))
+            bound(
+                widget or st.selectbox,
+                label,
+                key,
+                str(value),
+                lambda chosen: write(None if chosen == "None" else chosen),
+                options=list(menu),
+                format_func=menu.get,
+                **options,
+            )
+            return
+        case Whole(lowest, highest):
+            usual |= {"min_value": lowest, "max_value": highest}
+        case Number(step=step):
+            usual |= {"step": step, "format": "%g"}
+    bound(widget or st.number_input, label, key, value, write, **usual | options)
 
 
 def folded(label: str, key: str, draw: Callable[[], object]) -> None:

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
-from dataclasses import replace
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import streamlit as st
@@ -10,7 +10,8 @@ import streamlit as st
 from pages.shell import state
 from spca_core.analysis import Problem, Result, pose, solve
 from spca_core.data.dataset import Dataset
-from spca_core.method.step import Step
+from spca_core.data.simulation import draw
+from spca_core.extensions.step import Step
 from spca_core.readers import Reading, ReadOptions, inspect
 from spca_core.readers.examples import EXAMPLES
 from spca_core.setups import FILE, SIMULATION
@@ -56,14 +57,18 @@ def dataset() -> Dataset:
     setup = state.setup()
     if setup.source == FILE and (uploaded := reading()):
         return uploaded.dataset
-    load = setup.simulation.draw if setup.source == SIMULATION else EXAMPLES[setup.source].load
+    load = (
+        partial(draw, setup.simulation)
+        if setup.source == SIMULATION
+        else EXAMPLES[setup.source].load
+    )
     return _staged("dataset", data_key(), load)
 
 
 def problem() -> Problem:
     settings = state.setup().settings.for_data
     key = data_key(), settings
-    return _staged("problem", key, lambda: replace(pose(dataset(), settings), is_refitted=True))
+    return _staged("problem", key, lambda: pose(dataset(), settings))
 
 
 def result() -> Result:

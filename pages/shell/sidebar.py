@@ -7,22 +7,15 @@ import streamlit as st
 from pages.shell import controls, state
 from pages.shell.simulation_controls import simulation_controls
 from pages.shell.sources import source_menu
-from spca_core.settings import MAX_ITER_LIMIT, METHODS, RULE_NAMES
+from spca_core.declaration import declarations
+from spca_core.method.itspca import GAMMA
+from spca_core.settings import ALGORITHM, PREPARATION, Settings
 from spca_core.setups import SIMULATION
 
 _M_STOPS = (*range(1, 11), 12, 15, 20, 30, 40, 50)
-_USUAL_GAMMA, _USUAL_BUDGET = 1.5, 20
+_DECLARED = declarations(Settings)
+_USUAL_BUDGET = 20
 _GAMMA_ENDS = (6.0, 60.0, 600.0)  # real data can need far more, so reaching an end extends it
-_WAVELETS = {
-    None: "None",
-    "sym8": "Symmlet 8 (the paper's)",
-    "sym4": "Symmlet 4",
-    "haar": "Haar",
-    "db2": "Daubechies 2",
-    "db4": "Daubechies 4",
-    "db8": "Daubechies 8",
-    "coif3": "Coiflet 3",
-}
 
 
 def sidebar() -> None:
@@ -34,46 +27,35 @@ def sidebar() -> None:
                 controls.folded("Simulation", "show_simulation", simulation_controls)
         _main_controls()
         _beyond_the_paper()
-        controls.folded("Preparation and basis", "show_preparation", _preparation)
-        controls.folded("Algorithm", "show_algorithm", _algorithm)
+        controls.folded(PREPARATION, "show_preparation", lambda: controls.section(PREPARATION))
+        controls.folded(ALGORITHM, "show_algorithm", _algorithm)
 
 
 def _main_controls() -> None:
     settings = state.setup().settings
-    highest = max(10.0, settings.alpha)
-    controls.setting(
-        st.slider, "α · variance cut", "alpha", max_value=highest, step=0.1, format="%g"
-    )
+    controls.setting("alpha", st.slider, max_value=max(10.0, settings.alpha))
 
-    gamma = _USUAL_GAMMA if settings.gamma == "auto" else settings.gamma
+    gamma = GAMMA if settings.gamma == "auto" else settings.gamma
     meaning = "cross-validated; move to set" if settings.gamma == "auto" else "threshold"
-    controls.bound(
-        st.slider,
-        f"γ · {meaning if settings.n_nonzero is None else 'move to drop the budget'}",
+    controls.declared(
+        _DECLARED["gamma"],
         "gamma",
         gamma,
         lambda new: state.change_settings(gamma=new, n_nonzero=None),
+        st.slider,
+        label=f"γ · {meaning if settings.n_nonzero is None else 'move to drop the budget'}",
         max_value=next((end for end in _GAMMA_ENDS if gamma < end), gamma),
-        step=0.05,
-        format="%g",
     )
-    controls.setting(
-        st.segmented_control,
-        "Thresholding function",
-        "threshold",
-        options=list(RULE_NAMES),
-        format_func=RULE_NAMES.get,
-        required=True,
-        width="stretch",
-    )
+    controls.setting("threshold", st.segmented_control, required=True, width="stretch")
     stops = sorted({*_M_STOPS, 1 if settings.m == "auto" else settings.m})
     controls.bound(
         st.select_slider,
-        "m · components",
+        _DECLARED["m"].label,
         "m",
         str(settings.m),
         lambda new: set_m(new if new == "auto" else int(new)),
         options=["auto", *map(str, stops)],
+        help=_DECLARED["m"].help,
     )
 
 
@@ -93,11 +75,15 @@ def _beyond_the_paper() -> None:
         "budget",
         budget is not None,
         lambda on: state.change_settings(n_nonzero=_USUAL_BUDGET if on else None),
+        help="Keep a fixed number of features in each component, in place of γ.",
     )
     if budget is not None:
         spelled = ", ".join(map(str, budget)) if isinstance(budget, tuple) else str(budget)
-        controls.bound(st.text_input, "Features a component", "n_nonzero", spelled, _set_budget)
-    controls.setting(st.toggle, "Refine (beyond the paper)", "refine")
+        about = _DECLARED["n_nonzero"]
+        controls.bound(
+            st.text_input, about.label, "n_nonzero", spelled, _set_budget, help=about.help
+        )
+    controls.setting("refine")
 
 
 def _set_budget(text: str) -> None:
@@ -105,58 +91,13 @@ def _set_budget(text: str) -> None:
     state.change_settings(n_nonzero=[int(x) if re.fullmatch(r"\d{1,9}", x) else x for x in parts])
 
 
-def _preparation() -> None:
-    wavelet = state.setup().settings.wavelet
-    controls.setting_choice(
-        "Wavelet basis", "wavelet", _WAVELETS | {wavelet: _WAVELETS.get(wavelet, str(wavelet))}
-    )
-    controls.setting(st.toggle, "Take logs", "log")
-    controls.setting(st.toggle, "Centre features", "center")
-    controls.setting(st.toggle, "Scale features", "scale")
-    controls.setting_choice(
-        "Normalise observations",
-        "normalize",
-        {
-            None: "No",
-            "total": "Equal totals (counts)",
-            "snv": "SNV (spectra)",
-            "length": "Unit length",
-        },
-    )
-    controls.setting_choice(
-        "Missing values",
-        "missing",
-        {"mean": "Fill with the mean", "drop": "Set the feature aside", "error": "Refuse"},
-    )
-
-
 def _algorithm() -> None:
-    controls.setting_choice("Method", "method", METHODS)
-    controls.setting_choice(
-        "Start",
-        "start",
-        {"dtspca": "DTSPCA (the paper's)", "pca": "Ordinary PCA", "random": "Random"},
-    )
-    controls.setting_choice(
-        "Stop", "stop", {"change": "When the change is ≤ 1/n²", "theory": "After Kₛ steps"}
-    )
-    controls.setting(
-        st.number_input, "Most iterations", "max_iter", min_value=1, max_value=MAX_ITER_LIMIT
-    )
-    controls.setting(
-        st.number_input,
-        "Noise variance σ²",
-        "noise_variance",
-        value=None,
-        placeholder="estimated",
-        step=0.1,
-        format="%g",
-    )
+    controls.section(ALGORITHM)
     controls.bound(
         st.toggle,
         "Cross-validate γ",
         "gamma_auto",
         state.setup().settings.gamma == "auto",
-        lambda on: state.change_settings(gamma="auto" if on else _USUAL_GAMMA, n_nonzero=None),
+        lambda on: state.change_settings(gamma="auto" if on else GAMMA, n_nonzero=None),
+        help="Picks the sparsest γ that predicts held-out observations about as well as any.",
     )
-    controls.setting(st.number_input, "Seed of the fit", "random_state", min_value=0)

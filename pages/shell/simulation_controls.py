@@ -6,19 +6,16 @@ from typing import Any
 import streamlit as st
 
 from pages.shell import controls, state
-from pages.shell.help import HELP
 from spca_core.data.signals import PAPER_SIGNALS, SIGNALS
-from spca_core.data.simulation import MAX_SPIKES
-
-_NOISES = {"gaussian": "Gaussian", "heavy": "Heavy-tailed", "unequal": "Unequal variances"}
-_SIGNALS = {"sparse": "k-sparse", "weak_lr": "weak-ℓr", "piece_regular": "piecewise"}
+from spca_core.data.spiked_model import MAX_SPIKES
+from spca_core.declaration import declarations
 
 
 def simulation_controls() -> None:
     model = state.setup().simulation
     left, right = st.columns(2)
-    controls.model(left.number_input, "n", "n", min_value=2, step=128)
-    controls.model(right.number_input, "p", "p", min_value=1, step=128)
+    controls.model("n", left.number_input, step=128)
+    controls.model("p", right.number_input, step=128)
     controls.bound(
         st.slider,
         "Spikes",
@@ -27,41 +24,28 @@ def simulation_controls() -> None:
         _set_spike_count,
         min_value=0,
         max_value=MAX_SPIKES,
+        help="How many directions stand out from the noise; 0 gives pure noise.",
     )
-    for j, (spike, signal) in enumerate(zip(model.spikes, model.signals, strict=True)):
-        _spike_row(j, spike, signal)
+    for j in range(len(model.spikes)):
+        left, right = st.columns([2, 3])
+        _entry("spikes", j, left.number_input)
+        _entry("signals", j, right.selectbox)
     if "sparse" in model.signals:
-        controls.model(st.number_input, "Non-zero entries k", "k", min_value=1)
+        controls.model("k")
     if "weak_lr" in model.signals:
-        highest = max(2.0, model.r)
-        controls.model(st.slider, "Decay r", "r", min_value=0.05, max_value=highest, step=0.05)
-    controls.model(st.selectbox, "Noise", "noise", options=list(_NOISES), format_func=_NOISES.get)
+        controls.model("r", st.slider, min_value=0.05, max_value=max(2.0, model.r))
+    controls.model("noise")
     left, right = st.columns(2)
-    controls.model(left.number_input, "σ", "sigma", step=0.25, format="%g")
-    controls.model(right.number_input, "Seed", "random_state", min_value=0)
+    controls.model("sigma", left.number_input)
+    controls.model("random_state", right.number_input)
 
 
-def _spike_row(j: int, spike: float, signal: str) -> None:
-    left, right = st.columns([2, 3])
-    controls.bound(
-        left.number_input,
-        f"λ² {j + 1}",
-        f"model_spike_{j}",
-        spike,
-        partial(_set_entry, "spikes", j),
-        step=1.0,
-        format="%g",
-        help=HELP["model_spike"],
-    )
-    controls.bound(
-        right.selectbox,
-        f"Shape {j + 1}",
-        f"model_signal_{j}",
-        signal,
-        partial(_set_entry, "signals", j),
-        options=SIGNALS,
-        format_func=lambda name: _SIGNALS.get(name, name),
-        help=HELP["model_signal"],
+def _entry(name: str, j: int, widget: controls.Widget) -> None:
+    model = state.setup().simulation
+    about, key = declarations(model)[name], f"model_{name.removesuffix('s')}_{j}"
+    write = partial(_set_entry, name, j)
+    controls.declared(
+        about, key, getattr(model, name)[j], write, widget, label=f"{about.label} {j + 1}"
     )
 
 

@@ -22,7 +22,14 @@ def source_menu() -> None:
     source = session.setup.source
     chosen = matching or source if source == SIMULATION else source
     controls.bound(
-        st.selectbox, "Data", "source", chosen, choose, options=list(labels), format_func=labels.get
+        st.selectbox,
+        "Data",
+        "source",
+        chosen,
+        choose,
+        options=list(labels),
+        format_func=labels.get,
+        help="A simulation, a real example, or your own file from the Data page.",
     )
 
 

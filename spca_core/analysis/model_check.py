@@ -9,7 +9,7 @@ import scipy.sparse
 from spca_core.analysis import whiteness
 from spca_core.analysis.result import Result
 from spca_core.analysis.selection import noun
-from spca_core.method.step import StopReason
+from spca_core.extensions.step import StopReason
 
 _READABLE = 20  # features a component, and the budget on offer
 _READABLE_WAVELETS = 40  # coefficients are read as one curve, which takes more of them

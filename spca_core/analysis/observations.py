@@ -6,8 +6,8 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from spca_core.analysis.result import Result
+from spca_core.extensions.covariance import PreparedCovariance, SparseCovariance, chunks
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance, SparseCovariance, chunks
 
 _FALSE_ALARMS = 0.025  # nominal chance that each cut flags anything at all in Gaussian data
 _MAD_TO_SD = 1.4826
@@ -82,7 +82,7 @@ def distances(result: Result) -> Distances:
     )
 
 
-def _squared_lengths(covariance: Covariance) -> Array:
+def _squared_lengths(covariance: PreparedCovariance) -> Array:
     """Of each centred and weighted observation, without a copy of the data."""
     values, mean, weights = covariance.values, covariance.mean, covariance.weights
     if isinstance(covariance, SparseCovariance):

@@ -1,20 +1,21 @@
-"""What is settled before the loop: m, the start and the levels. Each departure gets a note."""
+"""What is settled before ITSPCA's loop: the start and the levels. Each departure gets a note."""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from spca_core.analysis.dimension import note_low_rank
 from spca_core.analysis.problem import Problem
 from spca_core.errors import InputError
-from spca_core.limits import Limits
-from spca_core.method import levels, rank
+from spca_core.extensions import levels
+from spca_core.extensions.screening import ScreenedProduct
+from spca_core.extensions.starts import highest_variance_pca, random_start
+from spca_core.extensions.step import Step
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.eigen import Eigenpairs
-from spca_core.method.itspca import Levels
-from spca_core.method.screening import ScreenedProduct
-from spca_core.method.start import big_features, highest_variance_pca, random_start
-from spca_core.method.step import Step
+from spca_core.method.covariance import Eigenpairs
+from spca_core.method.itspca import Levels, fixed, paper_levels
+from spca_core.method.start import big_features
 from spca_core.method.subspace import independent_columns
 from spca_core.settings import Settings
 
@@ -24,44 +25,6 @@ class Plan(NamedTuple):
     levels: Levels
     times_s: Callable[[Array], Array]
     eigenvalues: Array  # the l_j behind the levels and K_s
-
-
-def choose_m(problem: Problem, settings: Settings, limits: Limits, notes: list[str]) -> int:
-    if settings.m != "auto":
-        m = settings.m
-    elif isinstance(settings.n_nonzero, tuple):
-        m = len(settings.n_nonzero)
-    elif not isinstance(settings.start, str):
-        m = settings.start.shape[1]
-    else:
-        m = _automatic_m(problem, settings.alpha, limits.m, notes)
-    if m > limits.m:
-        raise InputError(
-            f"m is {m}, and the limit is {limits.m}. Ask for fewer components, or raise the "
-            "limit with limits=Limits(m=...) in Python or --max-m on the command line."
-        )
-    if m > problem.max_m:
-        notes.append(f"m was lowered from {m} to {problem.max_m}, the most that these data allow.")
-    return min(m, problem.max_m)
-
-
-def _automatic_m(problem: Problem, alpha: float, most: int, notes: list[str]) -> int:
-    if m := problem.paper_rank(alpha, most).m:
-        return m
-    spikes = problem.parallel_analysis(most)
-    if not spikes:
-        return 0
-    m = rank.gap_rule(problem.pca(spikes + 1).values, spikes)
-    notes.append(
-        f"The paper's rule for m finds no spike, but parallel analysis finds {spikes} above the "
-        f"noise. Going beyond the paper, m = {m} follows that second opinion."
-    )
-    return m
-
-
-def note_low_rank(m: int, found: int, notes: list[str]) -> None:
-    if found < m:
-        notes.append(f"m was lowered from {m} to {found}: the data vary in no more directions.")
 
 
 def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) -> Plan:
@@ -77,14 +40,14 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
         )
     note_low_rank(m, len(pairs.values), notes)
     m = min(m, len(pairs.values))
-    paper_levels = levels.paper_levels(covariance, gamma, pairs.values[:m])
+    usual = paper_levels(covariance, gamma, pairs.values[:m])
 
     if not isinstance(settings.start, str):
         columns = _given_start(problem, settings.start, m)
     elif settings.start == "pca":
         columns = problem.pca(m).vectors
     elif settings.start == "random":
-        to_clear = paper_levels * (settings.n_nonzero is None) / (2 if dense else 1)
+        to_clear = usual * (settings.n_nonzero is None) / (2 if dense else 1)
         columns, warm_up = random_start(covariance, to_clear, settings.random_state)
         if warm_up:
             notes.append(
@@ -100,11 +63,11 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
             notes.append(f"The budget was lowered to {allowed.max():,}, all usable features.")
         levels_for = levels.within_budget(allowed)
     else:
-        levels_for = levels.tracking(covariance, gamma) if dense else levels.fixed(paper_levels)
+        levels_for = levels.tracking(covariance, gamma) if dense else fixed(usual)
     # Screening needs levels known in advance, and a rule that is sure to kill what is below them.
     times_s: Callable[[Array], Array] = covariance.times
     if not dense and not callable(settings.threshold):
-        times_s = ScreenedProduct(covariance, paper_levels, problem.from_kept_rows)
+        times_s = ScreenedProduct(covariance, usual)
     return Plan(Step.of(columns), levels_for, times_s, pairs.values)
 
 

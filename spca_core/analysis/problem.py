@@ -16,18 +16,21 @@ from spca_core.data.moments import column_moments
 from spca_core.data.preparation import Preparation, Prepared, prepare
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.errors import InputError
-from spca_core.limits import DEFAULT_LIMITS
-from spca_core.method import rank
-from spca_core.method.arrays import Array
-from spca_core.method.covariance import (
-    Covariance,
+from spca_core.extensions.covariance import (
     DenseCovariance,
     GivenCovariance,
+    PreparedCovariance,
     SparseCovariance,
     without_offsets,
 )
-from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
-from spca_core.method.kept_rows import KeptRows
+from spca_core.extensions.parallel_analysis import (
+    from_one_observation,
+    noise_edge,
+)
+from spca_core.limits import DEFAULT_LIMITS
+from spca_core.method import rank
+from spca_core.method.arrays import Array
+from spca_core.method.covariance import Eigenpairs
 from spca_core.method.start import big_features, dtspca
 from spca_core.settings import DataSettings
 
@@ -52,9 +55,8 @@ class Problem:
     data: Dataset
     preparation: Preparation
     wavelets: WaveletBasis | None
-    covariance: Covariance  # in the working basis, divided by the noise variance
+    covariance: PreparedCovariance  # in the working basis, divided by the noise variance
     sigma: float  # the noise level of the prepared data
-    is_refitted: bool = False  # many fits will follow, so it pays to keep rows of S
 
     @property
     def max_m(self) -> int:
@@ -66,21 +68,6 @@ class Problem:
 
     def to_features(self, vectors: Array) -> Array:
         return self.wavelets.synthesise(vectors) if self.wavelets else vectors
-
-    def from_kept_rows(self, thin: Array) -> Array | None:
-        """S @ thin, if kept rows serve. Its rounding depends on earlier calls."""
-        return self._kept_rows.times(thin) if self._kept_rows else None
-
-    def quick_times(self, thin: Array) -> Array:
-        """S @ thin for charts and checks, where the last digit does not matter."""
-        product = self.from_kept_rows(thin)
-        return self.covariance.times(thin) if product is None else product
-
-    @cached_property
-    def _kept_rows(self) -> KeptRows | None:
-        if self.is_refitted and isinstance(self.covariance, DenseCovariance):
-            return KeptRows(self.covariance)
-        return None
 
     @cached_property
     def truth(self) -> Array | None:
@@ -100,7 +87,7 @@ class Problem:
     @cached_property
     def pca(self) -> Callable[[int], Eigenpairs]:
         """pca(count): ordinary PCA. Recent answers are remembered."""
-        return lru_cache(maxsize=4)(partial(leading_eigenpairs, self.covariance))
+        return lru_cache(maxsize=4)(self.covariance.eigenpairs)
 
     def dtspca(self, alpha: float, count: int) -> Eigenpairs:
         """Algorithm 2, remembered while γ or the rule changes."""
@@ -123,16 +110,16 @@ class Problem:
 
     @cached_property
     def noise_edge(self) -> float:
-        """The second opinion's cut on the eigenvalues of S."""
+        """Parallel analysis's cut on the eigenvalues of S."""
         covariance = self.covariance
-        return rank.noise_edge(covariance.diagonal[covariance.features], max(covariance.n - 1, 1))
+        return noise_edge(covariance.diagonal[covariance.features], max(covariance.n - 1, 1))
 
     def parallel_analysis(self, most: int = DEFAULT_LIMITS.m) -> int:
         """The number of eigenvalues that independent features would not produce."""
         values, vectors = _down_to(self.noise_edge, self.pca, most)
         above = vectors[:, : min(int(np.sum(values > self.noise_edge)), most)]
         # Under heavy tails, independent features do produce the spike of one wild observation.
-        shared = np.flatnonzero(~rank.from_one_observation(self.covariance.scores(above)))
+        shared = np.flatnonzero(~from_one_observation(self.covariance.scores(above)))
         return int(shared.max(initial=-1)) + 1
 
 

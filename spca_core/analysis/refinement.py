@@ -8,16 +8,17 @@ import numpy as np
 
 from spca_core.analysis.problem import Problem
 from spca_core.data.wavelets import WaveletBasis, stationary_bank
+from spca_core.extensions.alignment import signs_towards
+from spca_core.extensions.covariance import PreparedCovariance
+from spca_core.extensions.refinement import Denoiser, observe, refine, unmix
+from spca_core.extensions.shrinkage import learn_pooled
+from spca_core.extensions.spinning import denoise_curve
+from spca_core.extensions.step import Stage, Step
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance
-from spca_core.method.refine import Denoiser, observe, refine, unmix
-from spca_core.method.shrinkage import learn_pooled
-from spca_core.method.spinning import denoise_curve
-from spca_core.method.step import Stage, Step
-from spca_core.method.subspace import loss, signs_towards
+from spca_core.method.itspca import GAMMA
+from spca_core.method.subspace import loss
 
 _FAMILIES = ("haar", "sym8")  # one for jumps and one for smooth stretches, beside the user's own
-_PAPER_GAMMA = 1.5
 _GRID = np.linspace(-12, 12, 481)
 
 
@@ -47,7 +48,7 @@ def refined_step(problem: Problem, last: Step, notes: list[str]) -> Step | None:
         "Going beyond the paper, a closing step refined the basis by shrinkage learnt from the "
         "data. The scores use that basis; the loadings and selected features are the sparse fit's."
     )
-    step = Step.of(basis, last.index + 1, Stage.REFINED, components=last.components)
+    step = Step.of(basis, last.components, index=last.index + 1, stage=Stage.REFINED)
     # The sign rule could flip a column whose two largest entries have traded places.
     signs = signs_towards(step.loadings, last.loadings)
     step = replace(step, rows=step.rows * signs, basis_rows=step.basis_rows * signs)
@@ -68,17 +69,19 @@ def _denoiser(problem: Problem, sparse: Step) -> Denoiser:
     return partial(_denoise_features, problem.covariance, sparse.support)
 
 
-def _denoise_features(covariance: Covariance, support: Indices, observed: Array) -> Array:
+def _denoise_features(covariance: PreparedCovariance, support: Indices, observed: Array) -> Array:
     shrunk = learn_pooled(observed[covariance.features])(observed)
     # A prior cannot be learnt from one or two entries near the threshold, and may wipe them out.
     # So an entry that was selected, and clears the paper's level, moves only half the way.
-    level = _PAPER_GAMMA * np.sqrt(covariance.log_size)
+    level = GAMMA * np.sqrt(covariance.log_size)
     selected = support[np.abs(observed[support]) > level]
     shrunk[selected] = (shrunk[selected] + observed[selected]) / 2
     return shrunk
 
 
-def _denoise_wavelets(covariance: Covariance, wavelets: WaveletBasis, observed: Array) -> Array:
+def _denoise_wavelets(
+    covariance: PreparedCovariance, wavelets: WaveletBasis, observed: Array
+) -> Array:
     kept = wavelets.kept
     banks = [stationary_bank(name, len(kept)) for name in sorted({wavelets.name, *_FAMILIES})]
     curve = wavelets.synthesise(observed[:, None])

@@ -12,10 +12,10 @@ from spca_core.analysis.problem import Problem
 from spca_core.data.dataset import Dataset
 from spca_core.data.intake import as_matrix
 from spca_core.errors import InputError
+from spca_core.extensions.step import Stage, Step, StopReason
+from spca_core.extensions.variance import adjusted_variances
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.step import Stage, Step, StopReason
 from spca_core.method.subspace import loss
-from spca_core.method.variance import adjusted_variances
 from spca_core.settings import Settings
 
 

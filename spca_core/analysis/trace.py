@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from spca_core.analysis.result import Result
+from spca_core.extensions.step import Stage, Step
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.step import Stage, Step
 from spca_core.method.subspace import canonical_angles, loss, nonzero_rows
 from spca_core.method.theory import high_signal_set
 
@@ -133,7 +133,7 @@ class Trace:
         }
         if not sources:
             return [None] * len(self.steps)
-        wide = self.result.problem.quick_times(np.hstack(list(sources.values())))
+        wide = self.result.problem.covariance.times(np.hstack(list(sources.values())))
         ends = np.cumsum([basis.shape[1] for basis in sources.values()])
         found = dict(zip(sources, np.hsplit(wide, ends[:-1]), strict=True))
         return [found.get(k) for k in range(len(self.steps))]

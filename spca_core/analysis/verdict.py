@@ -4,9 +4,12 @@ import numpy as np
 
 from spca_core import validation as valid
 from spca_core.analysis.result import Result
-from spca_core.method import rank
+from spca_core.extensions.parallel_analysis import (
+    from_one_observation,
+    sparse_noise_edge,
+)
+from spca_core.extensions.step import Step, StopReason
 from spca_core.method.arrays import Array
-from spca_core.method.step import Step, StopReason
 from spca_core.settings import Settings
 
 STOP_LABELS = {
@@ -39,6 +42,12 @@ STOP_EXPLANATIONS = {
 _WORTH_A_NOTE = (StopReason.MAX_ITER, StopReason.CYCLE)
 
 
+def nothing_found(p: int, notes: list[str]) -> Step:
+    """The only step of a fit that has no component."""
+    notes.append(STOP_EXPLANATIONS[StopReason.NO_SPIKES])
+    return Step.of(np.zeros((p, 0)), stop_reason=StopReason.NO_SPIKES)
+
+
 def stop_notes(reason: StopReason, last: Step, started: int, settings: Settings) -> list[str]:
     notes = [STOP_EXPLANATIONS[reason]] if reason in _WORTH_A_NOTE else []
     if last.m < started:
@@ -58,7 +67,7 @@ def doubts(result: Result, scores: Array) -> list[str]:
     """Notes on components that noise alone would have produced. `scores` are in noise units."""
     problem, last, alpha = result.problem, result.sparse_step, result.settings.alpha
     sizes = np.count_nonzero(last.rows, axis=0)
-    edges = [rank.sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
+    edges = [sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
     weak = np.flatnonzero(np.diag(result.score_covariance) <= edges)
     if weak.size:
         vouched_for = max(problem.paper_rank(alpha).spikes, problem.parallel_analysis(last.m))
@@ -75,7 +84,7 @@ def doubts(result: Result, scores: Array) -> list[str]:
             f"Component {valid.listing(lone + 1)} rests on a single feature, held up by its own "
             "variance. It shows no pattern that features share."
         )
-    wild = np.flatnonzero(rank.from_one_observation(scores))
+    wild = np.flatnonzero(from_one_observation(scores))
     if wild.size:
         notes.append(
             f"Component {valid.listing(wild + 1)} owes most of its variance to a single "

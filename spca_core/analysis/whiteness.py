@@ -16,9 +16,9 @@ from scipy.special import gammaincinv
 from spca_core.analysis.problem import Problem
 from spca_core.analysis.result import Result
 from spca_core.data.rowwise import stored
-from spca_core.data.simulation import MAX_SPIKES
+from spca_core.data.spiked_model import MAX_SPIKES
+from spca_core.extensions.covariance import DataCovariance
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import DataCovariance
 
 _SAMPLE = 96  # features
 _FEWEST = 12  # quartiles of fewer numbers than this mean nothing
@@ -58,7 +58,7 @@ def leftover_variances(result: Result) -> Array:
     covariance = result.problem.covariance
     if not result.m:
         return covariance.diagonal
-    product = result.problem.quick_times(result.history[-1].working_basis)
+    product = result.problem.covariance.times(result.history[-1].working_basis)
     explained = product @ np.linalg.pinv(result.score_covariance, hermitian=True) * product
     left = np.maximum(covariance.diagonal - explained.sum(axis=1), 1e-12 * covariance.diagonal)
     # A feature that is a component by itself leaves nothing, and that says nothing of its noise.

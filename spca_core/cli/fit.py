@@ -10,6 +10,7 @@ from spca_core import validation as valid
 from spca_core.api import fit
 from spca_core.cli.fit_flags import MEGABYTE, add_flags, given
 from spca_core.data.dataset import Dataset
+from spca_core.data.simulation import draw
 from spca_core.errors import InputError
 from spca_core.export import settings_file
 from spca_core.export.sourced import SourcedResult
@@ -88,7 +89,7 @@ def _dataset(setup: Setup, path: Path | None, sheet: Path | None, limits: Limits
     if path:
         return read(path, **vars(setup.read_options), sample_sheet=sheet, limits=limits)
     if setup.source == SIMULATION:
-        return setup.simulation.draw(limits)
+        return draw(setup.simulation, limits)
     return EXAMPLES[setup.source].load()
 
 

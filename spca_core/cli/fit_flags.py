@@ -4,48 +4,21 @@ A flag that is not given leaves no attribute, so that a settings file can supply
 """
 
 import argparse
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from spca_core.data.preparation import MISSING_POLICIES
-from spca_core.data.rowwise import NORMALIZATIONS
+from spca_core.declaration import Choice, Declaration, Switch, Whole, declarations
 from spca_core.export.summary import flag
 from spca_core.limits import DEFAULT_LIMITS
-from spca_core.method.thresholding import RULES
 from spca_core.readers import ReadOptions
-from spca_core.settings import METHODS, STARTS, STOPS, Settings
+from spca_core.settings import Settings
 
 MEGABYTE = 2**20
 
 
-def _one_of(options: Collection[str]) -> str:
-    return "{" + ",".join(options) + "}"
-
-
-# The value's name in the help, or None for a switch, and what the flag does.
-_SETTINGS: dict[str, tuple[str | None, str]] = {
-    "m": ("M", "Number of components, or auto."),
-    "method": (_one_of(METHODS), "The paper's method, one of its rivals, or ordinary PCA."),
-    "alpha": ("A", "Variance cut of the start; higher starts from fewer features."),
-    "gamma": ("G", "Threshold constant; higher keeps fewer features, and auto cross-validates."),
-    "threshold": (_one_of(RULES), "Thresholding function."),
-    "n_nonzero": ("K[,K...]", "Features to keep in each component, in place of --gamma."),
-    "wavelet": ("NAME", "An orthogonal wavelet such as sym8, for features along an axis."),
-    "center": (None, "Subtract each feature's mean."),
-    "scale": (None, "Give each feature unit variance."),
-    "log": (None, "Take log2(x), or log2(x + 1) if there are zeros."),
-    "normalize": (_one_of([*NORMALIZATIONS, "none"]), "Even out the observations."),
-    "missing": (_one_of(MISSING_POLICIES), "Fill missing cells, drop their features, or refuse."),
-    "noise_variance": ("V", "The noise variance, if known; otherwise the median variance."),
-    "start": (_one_of(STARTS), "The first iterate."),
-    "stop": (_one_of(STOPS), "Stop when the iterates settle, or after the theorem's steps."),
-    "max_iter": ("N", "Cap on iterations."),
-    "refine": (None, "End with empirical Bayes shrinkage, which goes beyond the paper."),
-    "random_state": ("SEED", "Seeds every random choice."),
-}
 _READING: dict[type, dict[str, Any]] = {
     str: {"metavar": "TEXT"},
     int: {"metavar": "N", "type": int},
@@ -62,11 +35,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--out", type=Path, metavar="DIR", help="Write tables, figures, report and script here.")
 
     add = _section(parser, "the fit")
-    for setting in fields(Settings):
-        name, (metavar, text) = setting.name, _SETTINGS[setting.name]
-        default = setting.default if metavar else ("off", "on")[setting.default is True]
-        kind = {"metavar": metavar, "type": _setting} if metavar else _READING[bool]
-        add(flag(name), help=f"{text} Default: {str(default).lower()}.", **kind)
+    for name, declared in declarations(Settings).items():
+        default, kind = getattr(Settings, name), {"metavar": _metavar(declared), "type": _setting}
+        if isinstance(declared.range, Switch):
+            default, kind = "on" if default else "off", _READING[bool]
+        text = f"{declared.help} Default: {str(default).lower()}."
+        add(flag(name), help=text.replace("%", "%%"), **kind)
 
     add = _section(parser, "reading FILE (each overrides a guess)")
     for option in fields(ReadOptions):
@@ -84,9 +58,17 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         add(flag(f"max_{name}"), type=int, metavar="N", default=default, help=text)
 
 
-def given(options: argparse.Namespace, record: Any) -> dict[str, Any]:
+def given(options: argparse.Namespace, kind: Any) -> dict[str, Any]:
     """The fields of a dataclass that were set by flag."""
-    return {f.name: getattr(options, f.name) for f in fields(record) if f.name in options}
+    return {f.name: getattr(options, f.name) for f in fields(kind) if f.name in options}
+
+
+def _metavar(declared: Declaration) -> str:
+    if isinstance(declared.range, Choice):
+        others = ["..."] * bool(declared.range.unlisted) + ["none"] * bool(declared.none)
+        return "{" + ",".join([*declared.range.labels, *others]) + "}"
+    number = "N" if isinstance(declared.range, Whole) else "X"
+    return number + f"[,{number}...]" * declared.many + "|auto" * declared.auto
 
 
 def _section(parser: argparse.ArgumentParser, title: str) -> Callable[..., object]:

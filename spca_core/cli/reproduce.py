@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> None:
     from spca_core.studies.published import summarise
 
     runs = valid.integer("--runs", options.runs, 1, _MOST_RUNS)
-    seed = valid.integer("--seed", options.seed, 0, 2**53 - 1)
+    seed = valid.integer("--seed", options.seed, 0, valid.MAX_SEED)
     workers = usable_cores() if options.workers is None else options.workers
     workers = min(valid.integer("--workers", workers, 1), runs, _MOST_WORKERS)
     if options.out:

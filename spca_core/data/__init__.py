@@ -1,1 +1,1 @@
-"""Data sets: their record, simulation, preparation and wavelet transform."""
+"""The Dataset, and how one is simulated, prepared and taken to a wavelet basis."""

@@ -1,17 +1,14 @@
 """A matrix of observations, with everything that is known about it."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-if TYPE_CHECKING:
-    from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

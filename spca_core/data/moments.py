@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
+from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array
-from spca_core.method.covariance import chunks
 
 
 class Moments(NamedTuple):

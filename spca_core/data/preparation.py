@@ -15,7 +15,6 @@ from spca_core.data.rowwise import Rowwise, stored
 from spca_core.errors import InputError
 from spca_core.method.arrays import Array, Indices
 
-MISSING_POLICIES = ("mean", "drop", "error")
 _OUT_OF_RANGE = (
     "Some values are so large, or so small, that arithmetic on them overflows. "
     "If they are a code for missing, make them NaN; otherwise change the unit or take logs."

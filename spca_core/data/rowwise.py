@@ -9,7 +9,7 @@ import scipy.sparse
 from spca_core.errors import InputError
 from spca_core.method.arrays import Array
 
-NORMALIZATIONS = {
+_IN_WORDS = {
     "total": "each observation scaled to the median total",
     "snv": "each observation centred and scaled to unit variance (standard normal variate)",
     "length": "each observation scaled to unit length",
@@ -39,7 +39,7 @@ class Rowwise:
 
     @property
     def description(self) -> list[str]:
-        steps = [] if self.normalize is None else [NORMALIZATIONS[self.normalize]]
+        steps = [] if self.normalize is None else [_IN_WORDS[self.normalize]]
         if self.log_offset is not None:
             position = len(steps) if self.normalize == "total" else 0
             steps.insert(position, "log2(x + 1)" if self.log_offset else "log2(x)")

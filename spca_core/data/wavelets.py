@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pywt
 
+from spca_core.extensions.covariance import chunks
+from spca_core.extensions.spinning import FilterBank
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import chunks
-from spca_core.method.spinning import FilterBank
 
 # The discrete Meyer filter is left out: it is only roughly orthogonal.
 WAVELETS: tuple[str, ...] = tuple(

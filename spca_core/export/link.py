@@ -9,7 +9,8 @@ from dataclasses import fields, replace
 from typing import Any, TypeVar
 from urllib.parse import urlencode
 
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
+from spca_core.declaration import declarations
 from spca_core.errors import InputError
 from spca_core.settings import Settings
 from spca_core.setups import SIMULATION, Setup, usual_settings
@@ -22,7 +23,6 @@ _Part = TypeVar("_Part", Simulation, Settings)
 _SIMULATION_NAMES = {f.name: f.name for f in fields(Simulation)} | {"random_state": "seed"}
 _SETTINGS_NAMES = {f.name: f.name for f in fields(Settings)}
 PARAMETERS = frozenset({"v", "data", *_SIMULATION_NAMES.values(), *_SETTINGS_NAMES})
-_LISTS = ("spikes", "signals", "n_nonzero")
 _WORDS: dict[str, Any] = {"none": None, "true": True, "false": False}
 
 
@@ -83,7 +83,7 @@ def _apply(
         if parameter not in query:
             continue
         text = query[parameter]
-        is_list = name in _LISTS and text != "none"
+        is_list = declarations(part)[name].many and text not in ("none", "auto")
         value: Any = tuple(map(_value, text.split(","))) if is_list else _value(text)
         # The opening shapes need not fit another number of spikes; `signals` is read next.
         changes: dict[str, Any] = {name: value} | ({"signals": ()} if name == "spikes" else {})

@@ -1,12 +1,11 @@
 """A paragraph for the methods section of a paper, true to what was run."""
 
 from spca_core.analysis import Result
-from spca_core.analysis.direct import PROVENANCE
 from spca_core.analysis.selection import noun
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.export.sourced import PRODUCT, SourcedResult
-from spca_core.method.step import Stage, StopReason
-from spca_core.settings import METHODS
+from spca_core.extensions.step import Stage, StopReason
+from spca_core.settings import METHODS, PROVENANCE
 from spca_core.studies.heldout import FOLDS
 
 VARIANCE_DEFINITION = (
@@ -87,7 +86,7 @@ def _estimator(result: Result) -> list[str]:
         sentences = _itspca(result)
     else:
         constant = f" at α = {settings.alpha:g}" * (settings.method == "dtspca")
-        name = METHODS[settings.method].replace("Ordinary", "ordinary")
+        name = METHODS[settings.method].title.replace("Ordinary", "ordinary")
         sentences = [f"The subspace was estimated by {name}{constant}."]
         sentences += filter(None, [PROVENANCE.get(settings.method)])
     if Stage.ASCENT in stages:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from spca_core.analysis.direct import PROVENANCE
+from spca_core.settings import PROVENANCE
 from spca_core.studies.paper_tables import Outcome
 from spca_core.studies.published import (
     expectations,

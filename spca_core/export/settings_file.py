@@ -10,7 +10,7 @@ from dataclasses import asdict, fields
 from typing import Any, TypeVar
 
 from spca_core import validation as valid
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.readers import ReadOptions

@@ -1,6 +1,7 @@
 """The methods on one data set: their scores, their loadings and what they select in common."""
 
 from collections.abc import Sequence
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -23,13 +24,8 @@ from spca_core.studies.contenders import CONTENDERS
 
 NAMES = CONTENDERS | {TRUTH: "Truth"}
 # Shape as well as colour tells the methods apart.
-SYMBOLS = dict(
-    zip(
-        CONTENDERS,
-        ("circle", "star", "square", "diamond", "triangle-up", "triangle-down", "x"),
-        strict=True,
-    )
-)
+_SHAPES = ("circle", "star", "square", "diamond", "triangle-up", "triangle-down", "x", "cross")
+SYMBOLS = dict(zip(CONTENDERS, cycle(_SHAPES)))
 _MOST_NAMED = 30  # features along the axis of a dot plot
 _HEIGHT = 330
 

@@ -5,11 +5,11 @@ import plotly.graph_objects as go
 
 from spca_core.analysis import Result
 from spca_core.analysis.selection import by_component, descriptions, noun
+from spca_core.extensions.covariance import DataCovariance
 from spca_core.figures.colouring import Group, groups, hover_names
 from spca_core.figures.loadings import feature_tick
 from spca_core.figures.style import DIVERGING, new_figure, plain
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import DataCovariance
 
 MOST_ROWS, MOST_COLUMNS = 60, 300
 _ROW_HEIGHT, _STRIP_HEIGHT, _FRAME_HEIGHT = 14, 18, 90  # pixels

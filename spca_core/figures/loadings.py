@@ -7,10 +7,10 @@ import plotly.graph_objects as go
 
 from spca_core.analysis import Result
 from spca_core.analysis.selection import descriptions, noun, ranked
+from spca_core.extensions.step import Stage
 from spca_core.figures.marks import feature_axis, sticks, thinned
 from spca_core.figures.style import FAINT, NEUTRAL, component_colour, new_figure, plain
 from spca_core.method.arrays import Array
-from spca_core.method.step import Stage
 
 MOST_BARS = 20
 _GAP = 0.035  # between rows, as a share of the height

@@ -2,9 +2,12 @@
 figure reads on a light page and on a dark one; the page supplies the colour of the text."""
 
 import html
+from itertools import cycle
 from typing import Any
 
 import plotly.graph_objects as go
+
+from spca_core.settings import METHODS
 
 # Okabe and Ito's colour-blind-safe hues, less the two that vanish on white or black.
 PALETTE = ("#1F7FC4", "#E0701A", "#009E73", "#CC79A7", "#D9A400", "#56B4E9", "#8C6BD6", "#8F8F3A")
@@ -14,15 +17,8 @@ NEUTRAL = "#8A8F98"  # the truth, ordinary PCA, and reference lines
 FAINT = "rgba(138, 143, 152, 0.45)"
 GRID = "rgba(138, 143, 152, 0.18)"
 
-METHOD_COLOURS = {
-    "itspca": PALETTE[0],
-    "refined": ACCENT,
-    "augspca": PALETTE[1],
-    "corspca": PALETTE[2],
-    "dtspca": PALETTE[3],
-    "dtspca_trimmed": PALETTE[4],
-    "pca": NEUTRAL,
-}
+_SPARSE_METHODS = (method for method in METHODS if method != "pca")
+METHOD_COLOURS = dict(zip(_SPARSE_METHODS, cycle(PALETTE))) | {"refined": ACCENT, "pca": NEUTRAL}
 SEQUENTIAL = "Viridis"
 DIVERGING = [[0.0, PALETTE[0]], [0.5, "rgba(138, 143, 152, 0.08)"], [1.0, PALETTE[1]]]
 

@@ -1,5 +1,6 @@
-"""The mathematics of Ma (2013), on arrays.
+"""Ma (2013), and nothing else.
 
-Read `itspca` (Algorithm 1) first, then `start` (Algorithm 2) and `rank` (section 3.5).
+Read `itspca.py` beside the paper: its first function runs the whole method on an array. Then
+`start.py` is Algorithm 2, `rank.py` is section 3.5, and `theory.py` has the theorems' quantities.
 Throughout, S is the covariance matrix in units of the noise variance.
 """

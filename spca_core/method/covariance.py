@@ -1,40 +1,37 @@
-"""The covariance matrix S, seen through its diagonal, a block, and products with thin matrices.
-
-From data, S is never formed. Each feature is centred by `mean` and multiplied by `weights` on
-the fly, so the data are neither copied nor changed. A weight of zero sets a feature aside.
-"""
+"""All that the method asks of the data: the diagonal of S, products with it, and eigenpairs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.subspace import nonzero_rows
-
-_CHUNK_CELLS = 2**15  # stays in the processor's cache
+from spca_core.method.subspace import pad_rows
 
 
-def chunks(count: int, width: int, cells: int = _CHUNK_CELLS) -> Iterator[slice]:
-    """Slices over `count` lines of `width` cells, about `cells` at a time."""
-    step = max(1, cells // max(1, width))
-    return (slice(first, first + step) for first in range(0, count, step))
+class Eigenpairs(NamedTuple):
+    values: Array  # descending
+    vectors: Array  # p rows, zero outside the chosen features
+
+    def first(self, count: int) -> "Eigenpairs":
+        return Eigenpairs(self.values[:count], self.vectors[:, :count])
 
 
-def _gram(columns: Array) -> Array:
-    return columns.T @ columns
-
-
-@dataclass(frozen=True, eq=False)
 class Covariance(ABC):
-    values: Any
+    """S, from n observations. It has p × p entries, so it is never formed."""
+
     n: int
-    mean: Array
-    weights: Array
     diagonal: Array
+
+    @abstractmethod
+    def times(self, thin: Array) -> Array:
+        """S @ thin."""
+
+    @abstractmethod
+    def eigenpairs(self, count: int, features: Indices) -> Eigenpairs:
+        """Up to `count` leading eigenpairs of S's block on these features, padded with zeros."""
 
     @property
     def p(self) -> int:
@@ -43,11 +40,11 @@ class Covariance(ABC):
     @cached_property
     def features(self) -> Indices:
         """The features that take part."""
-        return np.flatnonzero(self.weights)
+        return np.flatnonzero(self.diagonal)
 
     @property
     def log_size(self) -> float:
-        """The paper's log max(n, p)."""
+        """log max(n, p)."""
         return float(np.log(max(self.n, len(self.features))))
 
     @property
@@ -55,164 +52,20 @@ class Covariance(ABC):
         """√(log max(n, p) / n), the scale of both the α cut and the threshold levels."""
         return float(np.sqrt(self.log_size / self.n))
 
-    @abstractmethod
-    def block(self, features: Indices) -> Array:
-        """S restricted to a few features."""
 
-    @abstractmethod
-    def times(self, thin: Array) -> Array:
-        """S @ thin, which reads only the features where `thin` is not zero on its way in."""
+class SampleCovariance(Covariance):
+    """S = X'X/n for centred observations X, with the median variance as the noise variance."""
 
-    @abstractmethod
-    def scores(self, thin: Array) -> Array:
-        """X @ thin, with a row for each observation that is at hand."""
-
-    def restricted(self, features: Indices) -> Self:
-        """The covariance of these features alone, on a copy of their values."""
-        parts = {name: getattr(self, name)[features] for name in ("mean", "weights", "diagonal")}
-        return replace(self, values=self._values_of(features), **parts)
-
-    def _values_of(self, features: Indices) -> Any:
-        return self.values[:, features]
-
-    def projected(self, thin: Array) -> Array:
-        """thin' S thin, the covariance of the scores."""
-        return thin.T @ self.times(thin)
-
-
-class GivenCovariance(Covariance):
-    """`values` is a p × p covariance matrix."""
-
-    def block(self, features: Indices) -> Array:
-        weights = self.weights[features]
-        return np.asarray(weights[:, None] * self._values_of(features) * weights)
+    def __init__(self, observations: ArrayLike) -> None:
+        x = np.asarray(observations, dtype=np.float64)
+        variances = x.var(axis=0)
+        noise_variance = np.median(variances)
+        self.x = (x - x.mean(axis=0)) / np.sqrt(noise_variance)
+        self.n, self.diagonal = len(x), variances / noise_variance
 
     def times(self, thin: Array) -> Array:
-        weights = self.weights[:, None]
-        return np.asarray(weights * (self.values @ (weights * thin)))
+        return np.asarray(self.x.T @ (self.x @ thin) / self.n)
 
-    def scores(self, thin: Array) -> Array:
-        return np.zeros((0, thin.shape[1]))
-
-    def _values_of(self, features: Indices) -> Any:
-        return self.values[np.ix_(features, features)]
-
-
-class DataCovariance(Covariance):
-    """`values` holds n observations X, and S = X'X/n after centring and weighting."""
-
-    @abstractmethod
-    def columns(self, features: Indices) -> Array:
-        """A few centred and weighted columns, dense."""
-
-    def scores(self, thin: Array) -> Array:
-        weighted = self.weights[:, None] * thin
-        operand, size = self._operand(weighted)
-        raw = size * (self.values @ operand).astype(np.float64, copy=False)
-        return np.asarray(raw - self.mean @ weighted)
-
-    def back_project(self, scores: Array) -> Array:
-        """X' @ scores."""
-        operand, size = self._operand(scores)
-        raw = size * (operand.T @ self.values).T.astype(np.float64, copy=False)
-        return np.asarray(self.weights[:, None] * (raw - np.outer(self.mean, scores.sum(axis=0))))
-
-    def times(self, thin: Array) -> Array:
-        return self.back_project(self.scores(thin) / self.n)
-
-    def projected(self, thin: Array) -> Array:
-        return _gram(self.scores(thin)) / self.n
-
-    def block(self, features: Indices) -> Array:
-        return _gram(self.columns(features)) / self.n
-
-    def _operand(self, thin: Array) -> tuple[Any, float]:
-        """`thin` at unit size, so that float32 cannot overflow, and the size that it had."""
-        size = np.abs(thin).max(initial=0.0) or 1.0
-        # A float64 operand would make NumPy convert all of a float32 matrix.
-        return (thin / size).astype(self.values.dtype, copy=False), size
-
-
-class SparseCovariance(DataCovariance):
-    """`values` is a SciPy sparse array, which centring would fill in."""
-
-    def columns(self, features: Indices) -> Array:
-        dense = self.values[:, features].toarray()
-        return np.asarray((dense - self.mean[features]) * self.weights[features])
-
-    def block(self, features: Indices) -> Array:
-        part = self.values[:, features].astype(np.float64) * self.weights[features]
-        mean = (self.mean * self.weights)[features]
-        return np.asarray((part.T @ part).toarray() / self.n - np.outer(mean, mean))
-
-
-def without_offsets(values: Any, mean: Array, spread: Array) -> tuple[Any, Array]:
-    """Sparse rows and their mean, with the features moved towards 0 whose mean drowns them.
-
-    Only features stored in every row are moved, on a copy, so no zero is filled in. One zero
-    already keeps a mean within √n spreads of 0.
-    """
-    drowned = _mean_drowns(mean, spread, values.dtype) & (spread > 0)
-    if drowned.any():
-        drowned &= np.bincount(values.indices, minlength=len(mean)) == values.shape[0]
-    if not drowned.any():
-        return values, mean
-    offsets = (mean * drowned).astype(values.dtype)
-    moved = values.copy()
-    moved.data -= offsets[values.indices]
-    return moved, mean - offsets
-
-
-def _mean_drowns(mean: Array, spread: Array, dtype: Any) -> Any:
-    """Where subtracting the mean after a product would cancel too many digits."""
-    return np.abs(mean) > (1e4 if dtype == np.float64 else 10.0) * spread
-
-
-class DenseCovariance(DataCovariance):
-    """`values` is a float32 or float64 array, possibly memory-mapped."""
-
-    def columns(self, features: Indices) -> Array:
-        columns = self._gather(slice(None), features)
-        columns *= self.weights[features]
-        return columns
-
-    def block(self, features: Indices) -> Array:
-        block = np.zeros((len(features), len(features)))
-        # Each sum is a pass over the whole block, so take as many rows as memory can spare.
-        cells = min(max(self.values.nbytes // 256, _CHUNK_CELLS), 8 * _CHUNK_CELLS)
-        for rows in chunks(self.n, len(features), cells):
-            block += _gram(self._gather(rows, features))
-        block *= self.weights[features]
-        block *= self.weights[features, None] / self.n
-        return block
-
-    def scores(self, thin: Array) -> Array:
-        active = nonzero_rows(thin)
-        if len(active) > self.p // 8 and not self._mean_drowns_data:
-            return super().scores(thin)  # cheaper than gathering that many columns
-        weighted = self.weights[active, None] * thin[active]
-        parts = [self._gather(rows, active) @ weighted for rows in chunks(self.n, len(active))]
-        return np.concatenate(parts)
-
-    def back_project(self, scores: Array) -> Array:
-        if not self._mean_drowns_data:
-            # BLAS repacks X for a matrix product, which costs more than a second pass.
-            parts = np.hsplit(scores, 2) if scores.shape[1] == 2 else [scores]
-            return np.hstack([DataCovariance.back_project(self, part) for part in parts])
-        product = np.zeros((scores.shape[1], self.p))
-        for rows in chunks(self.n, self.p):
-            product += scores[rows].T @ (self.values[rows] - self.mean)
-        return np.asarray((product * self.weights).T)
-
-    def _gather(self, rows: slice, features: Indices) -> Array:
-        part = self.values[rows]
-        # take is the faster way, but would first copy rows that are not contiguous.
-        part = part.take(features, 1, mode="clip") if part.flags.c_contiguous else part[:, features]
-        part = part.astype(np.float64, copy=False)
-        part -= self.mean[features]
-        return np.asarray(part)
-
-    @cached_property
-    def _mean_drowns_data(self) -> bool:
-        spread = np.sqrt(self.diagonal)
-        return bool(_mean_drowns(self.mean * self.weights, spread, self.values.dtype).any())
+    def eigenpairs(self, count: int, features: Indices) -> Eigenpairs:
+        _, lengths, vectors = np.linalg.svd(self.x[:, features], full_matrices=False)
+        return Eigenpairs(lengths**2 / self.n, pad_rows(vectors.T, features, self.p)).first(count)

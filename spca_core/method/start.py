@@ -1,13 +1,9 @@
-"""Algorithm 2 (diagonal thresholding), and the other places where a run can start."""
+"""Algorithm 2: diagonal thresholding, which gives the start."""
 
 import numpy as np
 
-from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance
-from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
-from spca_core.method.subspace import orthonormalise, pad_rows
-
-_MAX_WARM_UP = 30
+from spca_core.method.arrays import Indices
+from spca_core.method.covariance import Covariance, Eigenpairs
 
 
 def variance_cut(covariance: Covariance, alpha: float) -> float:
@@ -21,32 +17,9 @@ def big_features(covariance: Covariance, alpha: float) -> Indices:
 
 
 def dtspca(covariance: Covariance, alpha: float, count: int) -> Eigenpairs:
-    """Algorithm 2: select by variance, run PCA on the selection, and pad with zeros."""
-    return leading_eigenpairs(covariance, count, big_features(covariance, alpha))
+    """The first `count` columns of Q_B, with their eigenvalues; fewer if B is too small."""
+    # 1. Variance selection
+    big = big_features(covariance, alpha)
 
-
-def highest_variance_pca(covariance: Covariance, m: int) -> Eigenpairs:
-    """PCA on the fewest features of highest variance that span m dimensions, or on all."""
-    ranked = np.argsort(-covariance.diagonal, kind="stable")[: len(covariance.features)]
-    size = m
-    while True:
-        pairs = leading_eigenpairs(covariance, m + 1, np.sort(ranked[:size]))
-        if len(pairs.values) >= m or size >= len(ranked):
-            return pairs
-        size *= 2
-
-
-def random_start(covariance: Covariance, levels: Array, seed: int) -> tuple[Array, int]:
-    """Random directions, and how many plain power steps they needed to survive thresholding.
-
-    A random direction is nearly orthogonal to every spike, so SQ starts below the levels.
-    """
-    features = covariance.features
-    draws = np.random.default_rng(seed).standard_normal((len(features), len(levels)))
-    basis = orthonormalise(pad_rows(draws, features, covariance.p))
-    for steps in range(_MAX_WARM_UP):
-        product = covariance.times(basis)
-        if np.all(np.abs(product).max(axis=0) > 2 * levels):
-            return basis, steps
-        basis = orthonormalise(product)
-    return basis, _MAX_WARM_UP
+    # 2. Reduced PCA, and 3. zero-padding
+    return covariance.eigenpairs(count, big)

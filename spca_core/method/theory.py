@@ -1,5 +1,7 @@
 """Quantities from the paper's theorems. Spikes λ² are in units of the noise variance."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,16 @@ def signal_strength(spikes: ArrayLike) -> Array:
     """h(λ²) = λ⁴ / (λ² + 1)."""
     spikes = np.asarray(spikes, dtype=np.float64)
     return np.asarray(spikes * (spikes / (spikes + 1)))
+
+
+def planned_steps(eigenvalues: Array, m: int, n: int) -> float:
+    """The paper's K_s, from the eigenvalues of S_BB. Infinite when there is no gap after m."""
+    floored = np.maximum(np.concatenate([eigenvalues, np.ones(m + 1)]), 1.0)
+    gap = floored[m - 1] - floored[m]
+    if gap <= 0:
+        return math.inf
+    bonus = math.log(max(float(signal_strength(floored[0] - 1)), 1.0))
+    return math.ceil(1.1 * float(floored[0] / gap) * ((1 + 1 / math.log(2)) * math.log(n) + bonus))
 
 
 def coordinate_error(spikes: ArrayLike, n: int, p: int) -> Array:

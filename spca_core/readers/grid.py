@@ -19,7 +19,7 @@ ABSENT, EMPTY, MISSING, NUMBER, TEXT = (np.uint8(kind) for kind in range(5))
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """TextSpans as numbers, as kinds and, on request, as they were written.
+    """Cells as numbers, as kinds and, on request, as they were written.
 
     Attributes
     ----------

@@ -33,13 +33,13 @@ class TextSpans:
 
     @classmethod
     def of(cls, texts: list[str]) -> "TextSpans":
-        """TextSpans from strings, which must not contain NUL."""
+        """Cells from strings, which must not contain NUL."""
         letters = np.frombuffer("\0".join([*texts, ""]).encode() or b"\0", np.uint8)
         return cls.ending_at(letters, np.flatnonzero(letters == 0)[: len(texts)])
 
     @classmethod
     def ending_at(cls, letters: Bytes, stops: Indices) -> "TextSpans":
-        """TextSpans that are parted by one byte each."""
+        """Cells that are parted by one byte each."""
         spans = np.zeros((len(stops), 2), np.int32)
         spans[:, 1] = stops
         np.add(spans[:-1, 1], 1, out=spans[1:, 0])

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from spca_core.analysis import Problem, Result, solve
+from spca_core.extensions.step import Step
 from spca_core.method.arrays import Array
-from spca_core.method.step import Step
 from spca_core.method.subspace import nonzero_rows
 from spca_core.settings import Settings
 from spca_core.studies.averages import averaged
@@ -76,7 +76,7 @@ def latest(entries: Sequence[Entry]) -> list[Entry]:
 
 def timed_fit(problem: Problem, settings: Settings) -> tuple[Result, float]:
     """A fit, and the seconds up to its last step, which leaves out the checks that follow."""
-    forgetful = replace(problem, is_refitted=False)  # remembers nothing from another fit
+    forgetful = replace(problem)  # remembers nothing from another fit
     ticks = [_clock()]
     result = solve(forgetful, settings, on_step=lambda _: ticks.append(_clock()))
     return result, ticks[-1] - ticks[0]

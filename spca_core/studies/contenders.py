@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from spca_core.settings import METHODS, Settings
+from spca_core.settings import METHOD_TITLES, Settings
 
 REFINED = "refined"
-CONTENDERS = {"itspca": METHODS["itspca"], REFINED: "Refined ITSPCA"} | METHODS
+CONTENDERS = {"itspca": METHOD_TITLES["itspca"], REFINED: "Refined ITSPCA"} | METHOD_TITLES
 
 
 def settings_for(contender: str, settings: Settings) -> Settings:

@@ -10,15 +10,15 @@ import numpy as np
 import scipy.sparse
 
 from spca_core.analysis import Problem, pose, steps
-from spca_core.analysis.plan import choose_m
+from spca_core.analysis.dimension import choose_m
 from spca_core.data.dataset import Dataset
 from spca_core.data.moments import column_moments
 from spca_core.data.preparation import Preparation
 from spca_core.errors import InputError
+from spca_core.extensions.covariance import chunks
+from spca_core.extensions.step import Step
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import chunks
-from spca_core.method.step import Step
 from spca_core.settings import Settings
 from spca_core.studies.contenders import with_m
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from spca_core import validation as valid
 from spca_core.analysis import pose
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
 from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS
 from spca_core.settings import Settings
@@ -90,7 +91,7 @@ class Study:
 
     def _trials(self, value: float, run: int, seed: int) -> list[Trial]:
         model = replace(swept(self.simulation, self.sweep, value), random_state=seed)
-        problem = pose(model.draw(), self.fit_settings.for_data)
+        problem = pose(draw(model), self.fit_settings.for_data)
         settings, _ = resolve_gamma(problem, settings_for("itspca", self.fit_settings))
         trials = []
         for method in self.methods:

@@ -16,11 +16,11 @@ import numpy as np
 from spca_core.analysis import Problem, pose, solve
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.data.signals import PAPER_SIGNALS
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.data.wavelets import WaveletBasis
+from spca_core.extensions.covariance import chunks
+from spca_core.extensions.step import Step
 from spca_core.method.arrays import Array
-from spca_core.method.covariance import chunks
-from spca_core.method.step import Step
 from spca_core.method.subspace import loss
 from spca_core.settings import Settings
 from spca_core.studies.contenders import CONTENDERS, REFINED, settings_for

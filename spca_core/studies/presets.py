@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from spca_core.data.signals import PAPER_SIGNALS
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.settings import Settings
 
 TABLE_1_SPIKES = (100.0, 25.0, 10.0, 5.0, 2.0)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spca_core.analysis import Problem, steps
+from spca_core.extensions.step import Step
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array
-from spca_core.method.step import Step
 from spca_core.method.subspace import loss
 from spca_core.settings import Settings
 from spca_core.studies.heldout import FOLDS, Folds

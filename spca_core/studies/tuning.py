@@ -10,11 +10,11 @@ from spca_core.analysis import Problem
 from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array
+from spca_core.method.itspca import GAMMA
 from spca_core.settings import METHODS, Settings
 from spca_core.studies.heldout import FOLDS, with_fixed_m
 from spca_core.studies.sweep import Scores, Sweep, Trial
 
-_PAPER_GAMMA = 1.5
 _USUAL_GAMMAS = (0.0, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
 _MOST_HIGH_GAMMAS = 9
 _LEAST_RATIO = 1.4  # between neighbouring high γ
@@ -35,9 +35,11 @@ def resolve_gamma(
     """
     if settings.gamma != "auto":
         return settings, []
-    unsearched = replace(settings, gamma=_PAPER_GAMMA)
+    unsearched = replace(settings, gamma=GAMMA)
     if settings.method != "itspca":
-        return unsearched, [f"γ was not cross-validated: {METHODS[settings.method]} has no γ."]
+        return unsearched, [
+            f"γ was not cross-validated: {METHODS[settings.method].title} has no γ."
+        ]
     if settings.n_nonzero is not None:
         return unsearched, ["γ was not cross-validated: the feature budget takes its place."]
     base = tuning_base(problem, settings, limits)
@@ -65,7 +67,7 @@ def tuning_base(
     fixed = with_fixed_m(problem, settings, limits)
     if fixed.m == "auto":
         return None
-    return replace(fixed, method="itspca", refine=False, gamma=_PAPER_GAMMA, n_nonzero=None)
+    return replace(fixed, method="itspca", refine=False, gamma=GAMMA, n_nonzero=None)
 
 
 class Path(NamedTuple):

@@ -9,6 +9,7 @@ import scipy.sparse
 import spca_core as sp
 from spca_core.analysis import analyse, pose, solve
 from spca_core.analysis.model_check import check_model
+from spca_core.data.simulation import draw
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
 from spca_core.studies.presets import PRESETS
@@ -44,7 +45,7 @@ def remedied(result, changes):
 )
 def test_the_papers_model_passes_even_with_too_few_components(title):
     _, simulation, settings = BY_TITLE[title]
-    problem = pose(simulation.draw(), settings.for_data)
+    problem = pose(draw(simulation), settings.for_data)
     for m in {1, settings.m}:
         assert kinds(solve(problem, replace(settings, m=m))) == []
 
@@ -66,7 +67,7 @@ def test_eight_strong_spikes_of_which_one_is_fitted_are_not_taken_for_noise():
 )
 def test_broken_noise_is_named_and_the_first_remedy_lowers_the_loss(title, symptom):
     _, simulation, settings = BY_TITLE[title]
-    result = analyse(simulation.draw(), settings)
+    result = analyse(draw(simulation), settings)
     (finding,) = check_model(result)
     assert symptom in finding.message
     assert remedied(result, finding.remedies[0].changes).loss < result.loss / 2
@@ -125,7 +126,7 @@ def test_every_remedy_changes_something_and_can_be_fitted():
 
 def test_a_covariance_matrix_can_be_checked():
     _, simulation, _ = BY_TITLE["Unequal noise"]
-    covariance = np.cov(simulation.draw().values.T)
+    covariance = np.cov(draw(simulation).values.T)
     assert kinds(sp.fit(covariance, m=2, n_samples=simulation.n)) == ["not_white"]
 
 

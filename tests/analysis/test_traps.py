@@ -83,7 +83,7 @@ def test_parallel_analysis_finds_structure_that_the_papers_rule_misses(scale):
     assert result.problem.paper_rank(3.0).m == 0
     assert result.m >= 2
     assert len(result.support) < 1000
-    assert said(result, "second opinion")
+    assert said(result, "follows parallel analysis")
 
 
 @pytest.mark.parametrize("start", ["pca", "random", "truth"])

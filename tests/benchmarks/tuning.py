@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from spca_core.analysis import pose
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
 from spca_core.studies.tuning import choose, gamma_path, tuning_base
@@ -48,7 +49,7 @@ def run():
     print(f"Loss ÷ lowest on the path, geometric mean of {DRAWS} draws: auto, unpaired, γ = 1.5")
     for model, settings in CASES:
         settings = replace(settings, m=len(model.spikes))
-        draws = (replace(model, random_state=100 + seed).draw() for seed in range(DRAWS))
+        draws = (draw(replace(model, random_state=100 + seed)) for seed in range(DRAWS))
         ratios = np.exp(np.log([loss_ratios(data, settings) for data in draws]).mean(axis=0))
         case = model.signals[0], model.n, model.p, model.spikes, settings.wavelet
         print(*case, settings.threshold, ratios.round(2))

@@ -4,6 +4,7 @@ import scipy.stats
 
 import spca_core as sp
 from spca_core.data.signals import PAPER_SIGNALS, SIGNALS, curve
+from spca_core.data.simulation import draw
 from spca_core.studies.presets import OPENING, PRESETS
 
 
@@ -88,7 +89,7 @@ def test_presets_are_distinct():
 
 
 def test_the_opening_preset_shows_growing_support_and_falling_loss():
-    data = OPENING.simulation.draw()
+    data = draw(OPENING.simulation)
     history = sp.fit(data, m=OPENING.settings.m, wavelet=OPENING.settings.wavelet).history
     losses = [sp.subspace_loss(step.basis, data.truth) for step in history]
     assert np.sum(np.diff([len(step.support) for step in history]) > 0) >= 8

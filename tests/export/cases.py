@@ -9,7 +9,8 @@ import pandas as pd
 
 import spca_core as sp
 from spca_core.analysis import analyse
-from spca_core.data.simulation import Simulation
+from spca_core.data.simulation import draw
+from spca_core.data.spiked_model import Simulation
 from spca_core.export.sourced import SourcedResult
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
@@ -40,7 +41,7 @@ AWKWARD = [
 
 @cache
 def simulated():
-    return SourcedResult(analyse(CURVES.simulation.draw(), CURVES.settings), CURVES)
+    return SourcedResult(analyse(draw(CURVES.simulation), CURVES.settings), CURVES)
 
 
 @cache

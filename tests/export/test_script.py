@@ -18,7 +18,7 @@ from tests.export import cases
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
-    """Runs a sourced's script in a folder of its own, and checks the numbers that it gets."""
+    """Runs a result's script in a folder of its own, and checks the numbers that it gets."""
 
     def run_script(sourced, *arguments):
         (tmp_path / "reproduce.py").write_text(script(sourced), encoding="ascii")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from spca_core import InputError, Limits
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.export.settings_file import from_json, to_json
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings

@@ -3,7 +3,9 @@ import pytest
 import scipy.linalg
 
 import spca_core as sp
-from spca_core.method.stopping import planned_steps
+from spca_core.method.itspca import itspca
+from spca_core.method.theory import planned_steps
+from spca_core.method.thresholding import RULES
 from tests.method import literal
 
 SHAPES = [(150, 120), (40, 160)]
@@ -98,3 +100,19 @@ def test_subspace_loss_keeps_tiny_angles_and_handles_unequal_dimensions():
     assert sp.subspace_loss(np.zeros((4, 0)), np.eye(4)[:, :1]) == 1
     with pytest.raises(sp.InputError, match="same features"):
         sp.subspace_loss(np.eye(3), np.eye(4))
+
+
+@pytest.mark.parametrize("rule", literal.RULES)
+@pytest.mark.parametrize(("n", "p"), SHAPES)
+def test_the_method_runs_from_an_array_and_gives_the_products_iterates(rule, n, p):
+    x = draw(n, p, seed=3).values
+    expected = literal.algorithm_1(literal.covariance(x), n, 3, rule=rule)
+    alone, product = itspca(x, 3, rule=RULES[rule]), sp.iterate(x, 3, threshold=rule)
+    for iterate, step, q in zip(alone, product, expected, strict=True):
+        assert sp.subspace_loss(iterate.working_basis, q) < 1e-18
+        np.testing.assert_allclose(iterate.loadings, step.loadings, atol=1e-9)
+
+
+def test_the_method_alone_has_no_stand_in_for_an_empty_start():
+    with pytest.raises(sp.InputError, match="Lower alpha"):
+        next(itspca(sp.simulate(50, 40, spikes=[]).values, 1, alpha=10))

@@ -5,7 +5,7 @@ import pytest
 from pages.shell import current
 from pages.shell.navigation import PAGES
 from spca_core.analysis import problem
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.readers.examples import EXAMPLES
 from spca_core.studies.presets import PRESETS
 from tests.pages.driver import SMALL, open_app, run, setup_of

@@ -9,6 +9,7 @@ import scipy.sparse
 import spca_core as sp
 from pages.shell import state
 from pages.views.tune import subject
+from spca_core.data.simulation import draw
 from spca_core.settings import Settings
 from spca_core.setups import FILE, Setup
 from spca_core.studies.sweep import Sweep
@@ -45,7 +46,7 @@ def csv(values, names=None):
 def test_the_page_and_auto_agree_and_applying_refits_nothing(monkeypatch):
     app = open_app("Tune", **TINY, gamma=0.1, method="dtspca")
     setup = setup_of(app)
-    auto = sp.fit(setup.simulation.draw(), 1, wavelet=setup.settings.wavelet, gamma="auto")
+    auto = sp.fit(draw(setup.simulation), 1, wavelet=setup.settings.wavelet, gamma="auto")
     assert len(charts(app)) == 3
     monkeypatch.delattr(Sweep, "run_pausing")
     run(app.button("tune_use_path").click())

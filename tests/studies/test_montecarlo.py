@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import spca_core as sp
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.settings import Settings
 from spca_core.studies.montecarlo import Study, ladder, summarise, sweeps_of, swept
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from spca_core.analysis.direct import PROVENANCE
 from spca_core.figures.compare_runs import MEASURES
+from spca_core.settings import PROVENANCE
 
 
 def csv_button(label: str, table: pd.DataFrame, name: str, hint: str) -> None:

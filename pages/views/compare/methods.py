@@ -9,8 +9,8 @@ from pages.shell import current, show, state
 from pages.shell.long_work import run_steps
 from pages.views.compare.common import csv_button, provenance
 from spca_core.analysis import Problem
-from spca_core.analysis.direct import PROVENANCE
 from spca_core.analysis.verdict import STOP_EXPLANATIONS
+from spca_core.extensions.step import StopReason
 from spca_core.figures.compare import (
     accuracy_figure,
     loadings_figure,
@@ -18,7 +18,7 @@ from spca_core.figures.compare import (
     size_figure,
     time_figure,
 )
-from spca_core.method.step import StopReason
+from spca_core.settings import PROVENANCE
 from spca_core.studies import compare
 from spca_core.studies.contenders import CONTENDERS, settings_for
 from spca_core.studies.heldout import FOLDS, with_fixed_m

@@ -9,7 +9,7 @@ import streamlit as st
 from pages.shell import show, state
 from pages.shell.long_work import run_steps
 from pages.views.compare.common import provenance, runs_toolbar
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.figures.compare_runs import MEASURES, sweep_figure
 from spca_core.setups import SIMULATION
 from spca_core.studies import montecarlo

@@ -9,7 +9,7 @@ from pages.views.data import loading
 from pages.views.data.corner import corner_table
 from pages.views.data.overrides import override_controls, sample_sheet_control
 from spca_core.data.dataset import Dataset
-from spca_core.data.simulation import Simulation
+from spca_core.data.spiked_model import Simulation
 from spca_core.export.bundle import MOST_SIMULATED_CELLS, SIMULATED_DATA
 from spca_core.export.tables import dataset_csv
 from spca_core.readers import Reading, ReadOptions

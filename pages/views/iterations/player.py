@@ -4,7 +4,6 @@ st.plotly_chart tears its chart down whenever the figure changes, and cannot ste
 the player is a component that keeps its own graph, drawn by the plotly.js that Plotly ships.
 """
 
-import time
 from importlib.resources import files
 
 import streamlit as st
@@ -13,9 +12,6 @@ from streamlit.components.v1 import declare_component
 from pages.shell import current, state
 from spca_core.analysis import Result
 from spca_core.figures.player import animate, source
-
-# Seconds. Sent at once, the rest of the page would be drawn first, and hold up the player.
-_HEAD_START = 0.05
 
 _LOAD = """
 export default function ({ data }) {
@@ -52,7 +48,6 @@ def load_plotly() -> None:
 
 def show_player(result: Result) -> None:
     """`result` is the session's current fit."""
-    is_new = state.recall("animation", current.fit_key()) is None
     animation = state.remember("animation", current.fit_key(), lambda: animate(result).to_json())
     mount = st.components.v2.component(
         "spca_player",
@@ -62,5 +57,3 @@ def show_player(result: Result) -> None:
         isolate_styles=False,
     )
     mount(key="player", data=animation.encode())  # text would be wrapped in JSON once more
-    if is_new:
-        time.sleep(_HEAD_START)

@@ -10,7 +10,7 @@ import streamlit as st
 from pages.shell import current, show, state
 from pages.shell.long_work import run_steps
 from spca_core.analysis import Problem
-from spca_core.settings import METHODS, Settings
+from spca_core.settings import METHOD_TITLES, Settings
 from spca_core.studies.sweep import Scores, Sweep
 from spca_core.studies.tuning import tuning_base
 
@@ -90,8 +90,8 @@ def current_subject() -> Subject | None:
             return None
         if settings.method != "itspca":
             st.caption(
-                f"The method is {METHODS[settings.method]}. Only Stability is about it; the other "
-                "tabs tune ITSPCA, and applying a choice switches to that."
+                f"The method is {METHOD_TITLES[settings.method]}. Only Stability is about it; the "
+                "other tabs tune ITSPCA, and applying a choice switches to that."
             )
     return Subject(problem, settings, base)
 

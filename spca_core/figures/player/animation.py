@@ -12,13 +12,13 @@ import plotly.graph_objects as go
 
 from spca_core.analysis import Result
 from spca_core.analysis.trace import Trace
+from spca_core.extensions.step import Stage
 from spca_core.figures.player import layout
 from spca_core.figures.player.columns import drawn_columns
 from spca_core.figures.player.loadings import original_panel, working_panel
 from spca_core.figures.player.panel import Layer, Panel, Spec
 from spca_core.figures.player.progress import angles_panel, support_panel
 from spca_core.figures.player.thresholding import thresholding_panel
-from spca_core.method.step import Stage
 
 _MOST_FRAMES, _FEWEST_FRAMES = 60, 9
 _FRAME_CELLS = 4_000_000  # frames × p × m; a large fit gets fewer frames

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from spca_core.analysis.trace import Trace
+from spca_core.extensions.alignment import signs_towards
 from spca_core.figures.player.panel import SHOWN_COMPONENTS
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.subspace import signs_towards
 
 
 class Columns(NamedTuple):

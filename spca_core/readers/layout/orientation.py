@@ -46,40 +46,40 @@ class Orientation:
 UNKNOWN = Orientation(False, "nothing in the file tells", is_ambiguous=True)
 
 
-def stated_orientation(table: Table, job: Job) -> Orientation | None:
+def stated_orientation(view: Table, job: Job) -> Orientation | None:
     """The orientation, if the user or the format states it."""
     if job.options.features_in_rows is not None:
         return Orientation(job.options.features_in_rows, "that was asked for")
-    if table.known.features_in_rows is not None:
-        return Orientation(table.known.features_in_rows, table.orientation_reason)
+    if view.known.features_in_rows is not None:
+        return Orientation(view.known.features_in_rows, view.orientation_reason)
     return None
 
 
 def guess_orientation(
-    table: Columns, described: Reasons, flipped: Columns, annotated: Reasons
+    view: Columns, described: Reasons, flipped: Columns, annotated: Reasons
 ) -> Orientation:
     """`flipped` is the transposed table, and `annotated` its columns that describe."""
-    column_names = [table.header[column] for column in table.without(described).tolist()]
+    column_names = [view.header[column] for column in view.without(described).tolist()]
     for_columns = _name_clues(_some_of(column_names), "column")
     for_columns += _axis_clues(column_names[:2000], "column")
     for_columns += _label_clues(flipped, annotated, "row")
 
-    key = choose_name_column(table, described, of_features=True)
-    for_rows = _label_clues(table, {c: why for c, why in described.items() if c != key}, "column")
-    if any(map(vocabulary.names_position, table.header[:8])):
+    key = choose_name_column(view, described, of_features=True)
+    for_rows = _label_clues(view, {c: why for c, why in described.items() if c != key}, "column")
+    if any(map(vocabulary.names_position, view.header[:8])):
         for_rows.append(Clue(FAIR, "the rows have genomic positions"))
     for column in [c for c in sorted(described)[:3] if c != key and described[c] == Reason.TEXT]:
-        if vocabulary.share(vocabulary.looks_like_gene_id, table.cells(column)[:50]) > 0.5:
+        if vocabulary.share(vocabulary.looks_like_gene_id, view.cells(column)[:50]) > 0.5:
             for_rows.append(Clue(STRONG, "a column holds gene or probe identifiers"))
     if key is not None:
-        row_names = table.grid.column(key, spread(table.rows, _NAMES_SEEN))
+        row_names = view.grid.column(key, spread(view.rows, _NAMES_SEEN))
         for_rows += _name_clues(row_names, "row")
-        for_rows += _first_rows_clues(table, key)
-        for_rows += _corner_clues(table.header[key], described[key], _some_of(column_names))
+        for_rows += _first_rows_clues(view, key)
+        for_rows += _corner_clues(view.header[key], described[key], _some_of(column_names))
         if described[key] in (Reason.AXIS, Reason.TEXT):
-            for_rows += _axis_clues(table.cells(key)[:_NAMES_SEEN], "row")
+            for_rows += _axis_clues(view.cells(key)[:_NAMES_SEEN], "row")
         if (
-            len(table.rows) >= 500
+            len(view.rows) >= 500
             and _have_varied_stems(row_names)
             and _are_replicates(column_names)
         ):
@@ -125,11 +125,11 @@ def _corner_clues(corner: str, reason: Reason, column_names: list[str]) -> list[
     return []
 
 
-def _first_rows_clues(table: Columns, key: int) -> list[Clue]:
+def _first_rows_clues(view: Columns, key: int) -> list[Clue]:
     """A row of class codes, called "label" or the like, right under the header."""
-    rows, columns = table.rows[:3], table.indices[table.indices > key]
-    for row, name in zip(rows, table.grid.column(key, rows), strict=True):
-        if vocabulary.names_class(name) and is_class_codes(table.grid.numbers[row, columns]):
+    rows, columns = view.rows[:3], view.indices[view.indices > key]
+    for row, name in zip(rows, view.grid.column(key, rows), strict=True):
+        if vocabulary.names_class(name) and is_class_codes(view.grid.numbers[row, columns]):
             return [Clue(FAIR + WEAK, "a row sorts the columns into classes")]
     return []
 
@@ -180,14 +180,14 @@ def _are_replicates(names: list[str]) -> bool:
     return len(stems) > 1 and min(stems.values()) > 1 and all(name[-1:].isdigit() for name in names)
 
 
-def _label_clues(table: Columns, described: Reasons, side: str) -> list[Clue]:
+def _label_clues(view: Columns, described: Reasons, side: str) -> list[Clue]:
     """Classes belong to observations. Units and descriptions belong to features."""
     other = "rows" if side == "column" else "columns"
     clues = []
     for column in sorted(described)[:10]:
         if described[column] not in (Reason.TEXT, Reason.HEADER, Reason.ANNOTATION):
             continue
-        cells, name = table.cells(column), table.header[column]
+        cells, name = view.cells(column), view.header[column]
         is_units = "unit" in name.lower() or vocabulary.share(vocabulary.is_unit, cells[:50]) > 0.2
         is_about_genes = name.lower().startswith(("gene", "feature", "transcript", "probe", "bio"))
         if described[column] == Reason.ANNOTATION:

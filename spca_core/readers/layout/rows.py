@@ -67,9 +67,9 @@ def _is_unlike(values: Floats, rest: Floats) -> bool:
     return is_class_codes(values) and sum(map(is_class_codes, rest)) < 0.1 * len(rest)
 
 
-def undated_rows(table: Columns) -> Reasons:
+def undated_rows(view: Columns) -> Reasons:
     """Top rows with a word where all the others have a date, such as a row of series codes."""
-    names = table.grid.column(table.indices[0], table.rows[:30])
+    names = view.grid.column(view.indices[0], view.rows[:30])
     is_dated = [vocabulary.looks_like_date(name) for name in names]
     count = is_dated.index(True) if any(is_dated) else 0
     if (
@@ -79,18 +79,18 @@ def undated_rows(table: Columns) -> Reasons:
         or not all(map(_is_word, names[:count]))
     ):
         return {}
-    return dict.fromkeys(table.rows[:count].tolist(), Reason.HEADER)
+    return dict.fromkeys(view.rows[:count].tolist(), Reason.HEADER)
 
 
 def _is_word(name: str) -> bool:
     return bool(name) and not any(letter.isdigit() for letter in name)
 
 
-def unannotated_rows(table: Columns, described: Reasons) -> Reasons:
+def unannotated_rows(view: Columns, described: Reasons) -> Reasons:
     """Top rows with empty cells in the annotation columns, which all the other rows fill."""
-    grid, rows = table.grid, table.rows
-    numeric = table.without(described)
-    annotation = table.indices[table.indices < numeric[0]][1:] if len(numeric) else numeric
+    grid, rows = view.grid, view.rows
+    numeric = view.without(described)
+    annotation = view.indices[view.indices < numeric[0]][1:] if len(numeric) else numeric
     if not len(annotation):
         return {}
     is_bare = column_max(block(grid.kinds, rows[:1000], annotation).T) <= EMPTY

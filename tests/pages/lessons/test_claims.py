@@ -19,6 +19,7 @@ from pages.lessons import (
     when_it_breaks,
 )
 from spca_core.data.signals import PAPER_SIGNALS
+from spca_core.data.simulation import draw
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.method.theory import pca_overlap, weak_lr_radius
 from spca_core.method.thresholding import RULES
@@ -61,7 +62,7 @@ def test_only_sing_ever_has_a_smaller_radius_as_samples():
 @pytest.mark.parametrize("rule", RULES)
 def test_the_matrices_shown_follow_from_each_other_by_hand(rule, seed):
     n = one_iteration.N
-    sample_covariance = np.cov(one_iteration.model(seed).draw().values.T, bias=True)
+    sample_covariance = np.cov(draw(one_iteration.model(seed)).values.T, bias=True)
     for gamma in one_iteration.GAMMAS:
         s, q, t, levels, thresholded, new_q = one_iteration.measure(rule, gamma, seed)
         assert s == pytest.approx(sample_covariance)

@@ -15,6 +15,7 @@ from pages.lessons import (
     when_it_breaks,
 )
 from spca_core.analysis import analyse
+from spca_core.data.simulation import draw
 from spca_core.locations import APP_ROOT
 
 PROMISED = (
@@ -30,7 +31,7 @@ PROMISED = (
 
 
 def linked_fit(view):
-    return analyse(view.simulation.draw(), view.settings)
+    return analyse(draw(view.simulation), view.settings)
 
 
 def test_slugs_are_kept_and_the_manual_links_to_each():

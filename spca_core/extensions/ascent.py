@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from spca_core.extensions.covariance import PreparedCovariance
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance
-from spca_core.method.eigen import Eigenpairs
+from spca_core.method.covariance import Eigenpairs
 from spca_core.method.subspace import independent_columns, unit_columns
 
 _SETTLED = 2e-4  # a sweep that closes less of the gap to ordinary PCA ends the climb
@@ -26,7 +26,11 @@ class Climb(NamedTuple):
 
 
 def ascend(
-    covariance: Covariance, loadings: Array, pca: Eigenpairs, budgets: Indices, max_sweeps: int
+    covariance: PreparedCovariance,
+    loadings: Array,
+    pca: Eigenpairs,
+    budgets: Indices,
+    max_sweeps: int,
 ) -> Climb | None:
     """The best climb from `loadings` and from four views of the principal subspace.
 
@@ -50,7 +54,11 @@ def ascend(
 
 
 def _climb(
-    covariance: Covariance, loadings: Array, budgets: Indices, ceiling: float, max_sweeps: int
+    covariance: PreparedCovariance,
+    loadings: Array,
+    budgets: Indices,
+    ceiling: float,
+    max_sweeps: int,
 ) -> Climb | None:
     """None if the start's columns are not independent."""
     reached = None
@@ -66,7 +74,9 @@ def _climb(
     return reached
 
 
-def _sweep(covariance: Covariance, loadings: Array, budgets: Indices) -> tuple[Array, float]:
+def _sweep(
+    covariance: PreparedCovariance, loadings: Array, budgets: Indices
+) -> tuple[Array, float]:
     """Better loadings, and the variance that the given ones keep."""
     dual = loadings @ np.linalg.pinv(loadings.T @ loadings)  # U = X @ dual
     cross = covariance.times(dual)  # X'U / n
@@ -107,7 +117,7 @@ def _rotate_towards_budgets(basis: Array, budgets: Indices) -> Array:
     return basis
 
 
-def _in_order(covariance: Covariance, loadings: Array, budgets: Indices) -> Array:
+def _in_order(covariance: PreparedCovariance, loadings: Array, budgets: Indices) -> Array:
     """Among columns with the same budget, the one of greater variance comes first."""
     variances = np.diag(covariance.projected(loadings))
     order = np.arange(len(budgets))

@@ -3,17 +3,12 @@
 Write Q = Q₀C + D, where T₀ = SQ₀ is known from an earlier step. Then SQ = T₀C + SD, and by
 Cauchy–Schwarz |(Sd)_v| ≤ √(S_vv d'Sd). An entry that this bound keeps inside the band is killed
 whatever its exact value. So only a small block of S is needed, and the iterates do not change.
-
-The values that can survive always come from that block. So T₀ may come from a cache, whose
-rounding depends on earlier fits, and leave no trace in the result.
 """
-
-from collections.abc import Callable
 
 import numpy as np
 
+from spca_core.extensions.covariance import PreparedCovariance
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance
 from spca_core.method.subspace import nonzero_rows
 
 _NEAR = 0.7  # a feature whose entry reaches this share of its level is watched exactly
@@ -22,10 +17,8 @@ _NEAR = 0.7  # a feature whose entry reaches this share of its level is watched 
 class ScreenedProduct:
     """S @ Q for one run at fixed levels. It is exact wherever thresholding could keep an entry."""
 
-    def __init__(
-        self, covariance: Covariance, levels: Array, cached: Callable[[Array], Array | None]
-    ) -> None:
-        self._covariance, self._levels, self._cached = covariance, levels, cached
+    def __init__(self, covariance: PreparedCovariance, levels: Array) -> None:
+        self._covariance, self._levels = covariance, levels
         self._spread = np.sqrt(covariance.diagonal)[:, None]
         # A larger block would cost more time than a few whole products, or too much memory.
         self._most_watched = np.sqrt(covariance.p * min(64, covariance.n / 16))
@@ -38,11 +31,10 @@ class ScreenedProduct:
             return self._covariance.times(basis)
         product = self._from_known(basis, *self._known) if self._known else None
         if product is None:
-            cached = self._cached(basis)
-            product = self._covariance.times(basis) if cached is None else cached
+            product = self._covariance.times(basis)
             self._watch(basis, product)
             if self._known is None:
-                return product if cached is None else self._covariance.times(basis)
+                return product
         product[self._watched] = self._block @ basis[self._watched]
         return product
 

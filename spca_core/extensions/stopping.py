@@ -1,27 +1,12 @@
-"""When Algorithm 1 stops."""
+"""When a run stops: by one of the paper's two rules, in a cycle, or at a cap."""
 
-import math
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from spca_core.method.arrays import Array
-from spca_core.method.step import Step, StopReason
+from spca_core.extensions.step import Step, StopReason
 from spca_core.method.subspace import loss
-from spca_core.method.theory import signal_strength
 
 # A cycle returns to an earlier iterate far more closely than a run that is still settling.
 _RETURN_SHARE = 1e-3
-
-
-def planned_steps(eigenvalues: Array, m: int, n: int) -> float:
-    """The paper's K_s, from the eigenvalues of S_BB. Infinite when there is no gap after m."""
-    floored = np.maximum(np.concatenate([eigenvalues, np.ones(m + 1)]), 1.0)
-    gap = floored[m - 1] - floored[m]
-    if gap <= 0:
-        return math.inf
-    bonus = math.log(max(float(signal_strength(floored[0] - 1)), 1.0))
-    return math.ceil(1.1 * float(floored[0] / gap) * ((1 + 1 / math.log(2)) * math.log(n) + bonus))
 
 
 @dataclass

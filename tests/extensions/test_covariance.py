@@ -5,8 +5,7 @@ import pytest
 import scipy.sparse
 
 import spca_core as sp
-from spca_core.method.eigen import leading_eigenpairs
-from spca_core.method.rank import noise_edge
+from spca_core.extensions.parallel_analysis import noise_edge
 from tests.benchmarks.measure import peak_bytes
 from tests.method import literal
 
@@ -56,7 +55,7 @@ def test_what_is_no_covariance_matrix_is_refused(matrix, cause):
 )
 def test_each_route_to_the_eigenpairs_is_exact(shape):
     x = counts(*shape) + np.random.default_rng(1).normal(0, 0.1, shape)
-    values, vectors = leading_eigenpairs(sp.fit(x, m=1).problem.covariance, 3)
+    values, vectors = sp.fit(x, m=1).problem.covariance.eigenpairs(3)
     s = literal.covariance(x)
     np.testing.assert_allclose(values, np.linalg.eigvalsh(s)[::-1][:3])
     np.testing.assert_allclose(s @ vectors, vectors * values, atol=1e-8)
@@ -66,7 +65,7 @@ def test_each_route_to_the_eigenpairs_is_exact(shape):
 def test_lanczos_on_a_small_share_of_the_features_is_exact(form):
     x, features = counts(530, 4200), np.arange(0, 4160, 8)
     covariance = sp.fit(form(x), m=1).problem.covariance
-    values, vectors = leading_eigenpairs(covariance, 2, features)
+    values, vectors = covariance.eigenpairs(2, features)
     block = literal.covariance(x[:, features], noise_variance=np.median(x.var(axis=0)))
     np.testing.assert_allclose(values, np.linalg.eigvalsh(block)[::-1][:2])
     np.testing.assert_allclose(block @ vectors[features], vectors[features] * values, atol=1e-8)

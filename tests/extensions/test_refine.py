@@ -9,9 +9,9 @@ import spca_core as sp
 from spca_core.analysis import pose
 from spca_core.data.signals import curve
 from spca_core.data.wavelets import stationary_bank
-from spca_core.method.refine import observe, refine, unmix
-from spca_core.method.shrinkage import learn_by_group, learn_pooled
-from spca_core.method.spinning import denoise_curve
+from spca_core.extensions.refinement import observe, refine, unmix
+from spca_core.extensions.shrinkage import learn_by_group, learn_pooled
+from spca_core.extensions.spinning import denoise_curve
 from spca_core.settings import Settings
 
 

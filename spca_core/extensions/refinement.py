@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from spca_core.extensions.covariance import PreparedCovariance
 from spca_core.method.arrays import Array
-from spca_core.method.covariance import Covariance
 from spca_core.method.subspace import independent_columns, loss, nonzero_rows, orthonormalise
 
 # Takes a column that carries standard normal noise, and estimates the column without it.
@@ -16,7 +16,7 @@ _UNMIXING_ROUNDS = 5
 _FAR = 0.1  # a pass that moves the subspace this far improves the scores enough for another
 
 
-def refine(covariance: Covariance, start: Array, denoise: Denoiser) -> Array | None:
+def refine(covariance: PreparedCovariance, start: Array, denoise: Denoiser) -> Array | None:
     """An orthonormal basis whose columns correspond to those of the orthonormal `start`.
 
     None when no column stands out from the noise.
@@ -29,7 +29,7 @@ def refine(covariance: Covariance, start: Array, denoise: Denoiser) -> Array | N
     return basis @ _nearest_rotation(basis.T @ start)
 
 
-def unmix(covariance: Covariance, basis: Array) -> Array:
+def unmix(covariance: PreparedCovariance, basis: Array) -> Array:
     """`basis`, with columns of comparable spikes rotated so that each is as sparse as it can be.
 
     Close spikes come out of the iteration blended, and a blend is less sparse than its parts.
@@ -46,7 +46,7 @@ def unmix(covariance: Covariance, basis: Array) -> Array:
     return unmixed
 
 
-def observe(covariance: Covariance, basis: Array) -> Array:
+def observe(covariance: PreparedCovariance, basis: Array) -> Array:
     """Y: each column is about a vector of the true subspace plus standard normal noise.
 
     This is the regression of every feature on the scores, in standard errors. For uncorrelated
@@ -60,7 +60,7 @@ def observe(covariance: Covariance, basis: Array) -> Array:
     return np.asarray((product - basis) @ precision * np.sqrt(n / np.diag(precision)))
 
 
-def _one_pass(covariance: Covariance, basis: Array, denoise: Denoiser) -> Array | None:
+def _one_pass(covariance: PreparedCovariance, basis: Array, denoise: Denoiser) -> Array | None:
     shrunk = np.column_stack([denoise(column) for column in observe(covariance, basis).T])
     # Less than one unit of noise along the old column is no direction, so that column stays.
     stands_out = (shrunk * basis).sum(axis=0) > 1

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import fft
 from scipy.special import softmax
 
+from spca_core.extensions.shrinkage import learn_by_group
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.shrinkage import learn_by_group
 
 # The mean size of a coefficient's two neighbours makes its place quiet, stirred or busy.
 _BUSY_FROM = (1.5, 3.0)

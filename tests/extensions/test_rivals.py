@@ -5,7 +5,7 @@ import pytest
 import scipy.sparse
 
 import spca_core as sp
-from spca_core.analysis.direct import PROVENANCE
+from spca_core.settings import PROVENANCE
 
 RIVALS = ("dtspca", "dtspca_trimmed", "augspca", "corspca")
 

@@ -8,9 +8,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from spca_core.extensions.covariance import (
+    DataCovariance,
+    DenseCovariance,
+    PreparedCovariance,
+    chunks,
+)
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.covariance import Covariance, DataCovariance, DenseCovariance, chunks
-from spca_core.method.eigen import Eigenpairs, leading_eigenpairs
+from spca_core.method.covariance import Eigenpairs
 from spca_core.method.start import big_features
 from spca_core.method.subspace import pad_rows
 from spca_core.method.thresholding import hard, threshold_columns
@@ -28,19 +33,19 @@ def trim(pairs: Eigenpairs, n: int, size: int) -> Array:
     return threshold_columns(pairs.vectors, entry_error * np.sqrt(2 * np.log(size)), hard)
 
 
-def augspca_features(covariance: Covariance, spikes: int) -> Indices:
+def augspca_features(covariance: PreparedCovariance, spikes: int) -> Indices:
     """Paul and Johnstone: high variances, and whatever covaries with their leading scores."""
     first = big_features(covariance, AUGMENTED_ALPHA)
     if not first.size:
         return first
-    values, vectors = leading_eigenpairs(covariance, spikes, first)
+    values, vectors = covariance.eigenpairs(spikes, first)
     evidence = (covariance.times(vectors) ** 2 / values).sum(axis=1)
     slack = np.sqrt(len(values) / covariance.n) / AUGMENTED_KAPPA
     cut = (AUGMENTED_GAMMA * (covariance.noise_level + slack)) ** 2
     return np.union1d(first, np.flatnonzero(evidence > cut))
 
 
-def corspca_features(covariance: Covariance) -> Indices:
+def corspca_features(covariance: PreparedCovariance) -> Indices:
     """Nadler: surely high variances, and whatever correlates with them."""
     n, features, variances = covariance.n, covariance.features, covariance.diagonal
     log_p = np.log(max(len(features), 2))
@@ -55,7 +60,7 @@ def corspca_features(covariance: Covariance) -> Indices:
     return np.union1d(sure, features[mean_squared_correlation > cut])
 
 
-def _summed_squares(covariance: Covariance, sure: Indices) -> Array:
+def _summed_squares(covariance: PreparedCovariance, sure: Indices) -> Array:
     """Σ_u S_vu² / S_uu over the sure features u, for every feature v."""
     n, p = covariance.n, covariance.p
     if not isinstance(covariance, DataCovariance):

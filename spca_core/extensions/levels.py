@@ -1,21 +1,11 @@
-"""Three ways to set the threshold level of each column."""
+"""Threshold levels that change from step to step."""
 
 import numpy as np
 
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.covariance import Covariance
-from spca_core.method.itspca import Levels
-from spca_core.method.step import Step
-
-
-def paper_levels(covariance: Covariance, gamma: float, eigenvalues: Array) -> Array:
-    """γ_nj = γ √(l_j log max(n, p) / n), with l_j at least 1."""
-    return np.asarray(gamma * np.sqrt(np.maximum(eigenvalues, 1.0)) * covariance.noise_level)
-
-
-def fixed(levels: Array) -> Levels:
-    """The paper's way: the same levels at every step."""
-    return lambda product, step: levels[step.components]
+from spca_core.method.iterate import Iterate
+from spca_core.method.itspca import Levels, paper_levels
 
 
 def tracking(covariance: Covariance, gamma: float) -> Levels:
@@ -25,8 +15,8 @@ def tracking(covariance: Covariance, gamma: float) -> Levels:
     fixed from that start would remove every feature at the second step.
     """
 
-    def levels(product: Array, step: Step) -> Array:
-        return paper_levels(covariance, gamma, (step.working_basis * product).sum(axis=0))
+    def levels(product: Array, iterate: Iterate) -> Array:
+        return paper_levels(covariance, gamma, (iterate.working_basis * product).sum(axis=0))
 
     return levels
 
@@ -34,8 +24,8 @@ def tracking(covariance: Covariance, gamma: float) -> Levels:
 def within_budget(budgets: Indices) -> Levels:
     """Levels that let the budgets[j] largest entries of column j through."""
 
-    def levels(product: Array, step: Step) -> Array:
-        columns = zip(np.abs(product.T), budgets[step.components], strict=True)
+    def levels(product: Array, iterate: Iterate) -> Array:
+        columns = zip(np.abs(product.T), budgets[iterate.components], strict=True)
         return np.array([_level_keeping(sizes, budget) for sizes, budget in columns])
 
     return levels

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import spca_core as sp
-from spca_core.method.covariance import DenseCovariance
+from spca_core.extensions.covariance import DenseCovariance
 from spca_core.method.thresholding import RULES
 
 

@@ -1,0 +1,1 @@
+"""Mathematics that is not the paper's, on arrays, with NumPy and SciPy only."""

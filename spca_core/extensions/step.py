@@ -1,0 +1,63 @@
+"""An iterate with its place in a run, and the reasons why a run ends."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from spca_core.method.arrays import Array
+from spca_core.method.iterate import Iterate
+
+
+class StopReason(StrEnum):
+    CONVERGED = "converged"
+    PLANNED_STEPS = "planned_steps"
+    MAX_ITER = "max_iter"
+    CYCLE = "cycle"
+    WIPED_OUT = "wiped_out"
+    NO_SPIKES = "no_spikes"
+    DIRECT = "direct"
+
+
+class Stage(StrEnum):
+    START = "start"
+    THRESHOLD = "threshold"  # one pass of Algorithm 1
+    ASCENT = "ascent"  # the climb that closes a run under a feature budget
+    EXACT = "exact"  # the limit of a run without thresholding
+    REFINED = "refined"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Step(Iterate):
+    """One iterate of a fit.
+
+    Attributes
+    ----------
+    index : int
+        0 for the start, then the number of the iteration.
+    stage : str
+        What produced it: "start", "threshold", "ascent", "exact" or "refined".
+    loadings : ndarray of shape (p, m)
+        Unit columns, each sparse, in the working basis (features or wavelets).
+    support : ndarray of int
+        The non-zero rows of `loadings`.
+    levels : ndarray
+        The level at which each column of T = SQ was thresholded, in units of the noise
+        variance; empty where the step did not threshold.
+    change : float
+        The loss between this iterate and the one before; NaN at the start.
+    stop_reason : str or None
+        Set on the step that ends the run.
+    """
+
+    index: int = 0
+    stage: Stage = Stage.START
+    stop_reason: StopReason | None = None
+    to_features: Callable[[Array], Array] | None = None
+
+    @property
+    def basis(self) -> Array:
+        """p × m and orthonormal, in the input's own features."""
+        return self.to_features(self.working_basis) if self.to_features else self.working_basis
+
+    def __repr__(self) -> str:
+        return f"<Step {self.index} ({self.stage}): m = {self.m}, {len(self.support)} features>"
