@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import current, show, state
+from pages.shell import current, loaded, show, state
 from pages.shell.navigation import ensure_shell
 from pages.views.data.chooser import chooser
 from pages.views.data.loading import read_waiting_file
@@ -15,7 +15,7 @@ ensure_shell()
 chooser()
 read_waiting_file()
 failed_reading()
-data = current.dataset()
+data = loaded.dataset()
 summary(data)
 
 observations, variances, spectrum = st.columns(3)

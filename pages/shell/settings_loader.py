@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import current, state
+from pages.shell import loaded, state
 from spca_core.errors import InputError
 from spca_core.export.settings_file import MAX_BYTES, from_json
 from spca_core.setups import FILE, SIMULATION, Setup
@@ -42,7 +42,7 @@ def _apply(saved: Setup) -> None:
         return
     if saved.source == FILE and session.upload:
         # If the upload cannot be read that way, this raises before anything has changed.
-        current.read_upload(session.upload, session.sample_sheet, saved.read_options)
+        loaded.read_upload(session.upload, session.sample_sheet, saved.read_options)
         state.change(read_options=saved.read_options)
     elif saved.source == SIMULATION:
         state.change(simulation=saved.simulation)

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shell import current, show, state
+from pages.shell import current, loaded, show, state
 from pages.shell.long_work import run_steps
 from pages.views.compare.common import csv_button, provenance
 from spca_core.analysis import Problem
@@ -47,7 +47,7 @@ def methods_section() -> None:
     rounds = 2 if compare.yardstick(problem, settings.m) == "held_out" else 1
     run_steps(
         "compare_methods",
-        (current.data_key(), settings),
+        (loaded.data_key(), settings),
         partial(compare.comparison, problem, settings),
         rounds * len(CONTENDERS),
         partial(_draw, problem, settings.m),

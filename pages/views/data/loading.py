@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shell import current, state
+from pages.shell import loaded, state
 from pages.shell.state import Attempt, Upload
 from spca_core.analysis import pose
 from spca_core.data.dataset import Dataset
@@ -57,7 +57,7 @@ def read_waiting_file() -> None:
         return
     try:
         with st.spinner("Reading the file…"):
-            data = current.read_upload(attempt.upload, attempt.sheet, attempt.options).dataset
+            data = loaded.read_upload(attempt.upload, attempt.sheet, attempt.options).dataset
             pose(data, Settings().for_data)  # refuses what no settings could fit
     except InputError as error:
         session.attempt = replace(attempt, error=str(error))

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shell import controls, current, show, state
+from pages.shell import controls, loaded, show, state
 from pages.views.data import loading
 from pages.views.data.corner import corner_table
 from pages.views.data.overrides import override_controls, sample_sheet_control
@@ -31,7 +31,7 @@ def failed_reading() -> None:
 
 def summary(data: Dataset) -> None:
     source = state.setup().source
-    reading = current.reading() if source == FILE else None
+    reading = loaded.reading() if source == FILE else None
     with st.container(horizontal=True, vertical_alignment="center"):
         missing = f" :small[missing cells: {data.n_missing:,}]" if data.n_missing else ""
         size = f"{data.n:,} observations × {data.p:,} features{missing}"

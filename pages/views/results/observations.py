@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from pages.shell import current, state
+from pages.shell import current, loaded, state
 from pages.views.results import parts
 from spca_core.analysis import Result
 from spca_core.analysis.observations import Distances, distances, reconstruct
@@ -49,6 +49,6 @@ def _observation_menu(result: Result, found: Distances) -> int:
         format_func=entries.__getitem__,
         help=about,
         width=260,
-        **parts.menu_key("observation", current.data_key()),
+        **parts.menu_key("observation", loaded.data_key()),
     )
     return row

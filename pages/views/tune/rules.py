@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from pages.shell import current, show
+from pages.shell import current, loaded, show
 from pages.shell.long_work import run_steps
 from pages.views.tune.subject import Subject, line, side_by_side
 from spca_core.figures.selection import first_component_figure
@@ -27,7 +27,7 @@ def rules_section(subject: Subject) -> None:
     )
     run_steps(
         "tune_each_rule",
-        (current.data_key(), replace(settings, threshold="hard")),
+        (loaded.data_key(), replace(settings, threshold="hard")),
         lambda: fit_each_rule(problem, settings),
         len(RULE_NAMES),
         partial(_draw_components, subject),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from pages.shell import current, show
+from pages.shell import current, loaded, show
 from pages.shell.long_work import run_steps
 from pages.views.tune.subject import Subject
 from spca_core.analysis import Result
@@ -27,7 +27,7 @@ def stability_section(subject: Subject) -> None:
     )
     run_steps(
         "tune_stability",
-        (current.data_key(), settings),
+        (loaded.data_key(), settings),
         partial(resampled_supports, subject.problem, settings),
         RESAMPLES,
         partial(_draw, result, subject.noun),

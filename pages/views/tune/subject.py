@@ -7,7 +7,7 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from pages.shell import current, show, state
+from pages.shell import current, loaded, show, state
 from pages.shell.long_work import run_steps
 from spca_core.analysis import Problem
 from spca_core.settings import METHOD_TITLES, Settings
@@ -51,7 +51,7 @@ class Subject:
         problem = self.problem
         run_steps(
             slot,
-            (current.data_key(), sweep),
+            (loaded.data_key(), sweep),
             lambda: sweep.run_pausing(problem),
             sweep.fits,
             lambda trials: draw(sweep.scores(trials)),
