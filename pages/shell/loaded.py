@@ -13,7 +13,11 @@ from spca_core.setups import FILE, SIMULATION
 
 
 def data_key() -> Hashable:
-    """Changes whenever the data do."""
+    """Changes whenever the data to be fitted do. Naming a group does not change it."""
+    return _source_key(), state.setup().left_out
+
+
+def _source_key() -> Hashable:
     session = state.session()
     setup = session.setup
     if setup.source == FILE:
@@ -38,6 +42,18 @@ def reading() -> Reading | None:
 
 
 def dataset() -> Dataset:
+    """What is fitted. Its `left_out` holds the rest. Sessions may share it, so it has no groups."""
+    whole = whole_dataset()
+    if not (names := state.setup().left_out):
+        return whole
+    # A name can be absent for a while, as when the file is transposed.
+    return state.remember(
+        "kept", data_key(), lambda: whole.without(set(names).intersection(whole.sample_names))
+    )
+
+
+def whole_dataset() -> Dataset:
+    """With those left out still in their places."""
     setup = state.setup()
     if setup.source == FILE and (uploaded := reading()):
         return uploaded.dataset
@@ -46,4 +62,4 @@ def dataset() -> Dataset:
         if setup.source == SIMULATION
         else EXAMPLES[setup.source].load
     )
-    return staged("dataset", data_key(), load)
+    return staged("dataset", _source_key(), load)

@@ -34,6 +34,7 @@ def _apply(saved: Setup) -> None:
     session = state.session()
     if saved.source == FILE and session.upload is None:
         session.settings_by_source[FILE] = saved.settings
+        session.marks_by_data[FILE, None] = {"left_out": saved.left_out, "groups": saved.groups}
         state.change(read_options=saved.read_options)
         session.messages.append(
             "These settings are for a file of your own. Upload it on the Data page, and they "
@@ -46,5 +47,7 @@ def _apply(saved: Setup) -> None:
         state.change(read_options=saved.read_options)
     elif saved.source == SIMULATION:
         state.change(simulation=saved.simulation)
-    state.change(source=saved.source, settings=saved.settings)
+    state.change(
+        source=saved.source, settings=saved.settings, left_out=saved.left_out, groups=saved.groups
+    )
     st.toast("Settings loaded.", icon=":material/check:")

@@ -7,13 +7,16 @@ from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from spca_core.data.spiked_model import Simulation
 from spca_core.errors import InputError
 from spca_core.export import link
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
-from spca_core.setups import FILE, Setup
+from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
+
+_MOST_MARKED = 16  # data sets whose exclusions and groups a session remembers
 
 
 @dataclass(frozen=True)
@@ -47,8 +50,18 @@ class Session:
     attempt: Attempt | None = None
     # The settings last used with each source, so that looking at another loses nothing.
     settings_by_source: dict[str, Settings] = field(default_factory=dict)
+    # Exclusions and groups wait here while other data are in use. `marked` is whose the Setup has.
+    marks_by_data: dict[Hashable, dict[str, Any]] = field(default_factory=dict)
+    marked: Hashable = None
+    earlier_left_out: list[tuple[str, ...]] = field(default_factory=list)  # for undoing
     messages: list[str] = field(default_factory=list)  # shown once, on the next run
     memo: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+
+    def identity(self, setup: Setup) -> Hashable:
+        """Which observations a Setup is about. A file read in another way is the same file."""
+        if setup.source == FILE:
+            return FILE, self.upload and self.upload.digest
+        return setup.simulation if setup.source == SIMULATION else setup.source
 
 
 def session() -> Session:
@@ -62,6 +75,7 @@ def session() -> Session:
             )
             started.settings_by_source[FILE] = setup.settings
             started.setup = Setup()
+        started.marked = started.identity(started.setup)
         st.session_state.session = started
     return cast(Session, st.session_state.session)
 
@@ -74,7 +88,24 @@ def change(**changes: Any) -> None:
     """Replace fields of the Setup. Call it from a widget's callback, or rerun afterwards."""
     current = session()
     current.settings_by_source[current.setup.source] = current.setup.settings
-    current.setup = replace(current.setup, **changes)
+    changed = replace(current.setup, **changes)
+    if (identity := current.identity(changed)) != current.marked:
+        changed = replace(changed, **(_swap_marks(current, identity) | changes))
+    current.setup = changed
+
+
+def _swap_marks(current: Session, identity: Hashable) -> dict[str, Any]:
+    """Put away the exclusions and groups in use, and fetch those of other data."""
+    held, before = current.marks_by_data, current.setup
+    if before.left_out or before.groups:
+        held[current.marked] = {"left_out": before.left_out, "groups": before.groups}
+    if isinstance(identity, tuple) and (FILE, None) in held:  # from a settings file that came first
+        held[identity] = held.pop((FILE, None))
+    fetched = held.pop(identity, {"left_out": (), "groups": ()})
+    if len(held) > _MOST_MARKED:  # dragging a simulation's slider must not push out a file's
+        del held[min(held, key=lambda key: not isinstance(key, Simulation))]
+    current.marked, current.earlier_left_out = identity, []
+    return fetched
 
 
 def change_settings(**changes: Any) -> None:

@@ -15,7 +15,7 @@ from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
-from spca_core.setups import FILE, SIMULATION, Setup
+from spca_core.setups import FILE, SIMULATION, Group, Setup
 
 VERSION = 1
 MAX_BYTES = 2**20
@@ -25,7 +25,11 @@ _Part = TypeVar("_Part", Simulation, Settings, ReadOptions)
 
 
 def to_json(setup: Setup) -> bytes:
-    return (json.dumps({"version": VERSION, **asdict(setup)}, indent=2) + "\n").encode()
+    saved = {"version": VERSION, **asdict(setup), "groups": dict(setup.groups)}
+    for key in ("left_out", "groups"):  # a release that lacks these can open a file without them
+        if not saved[key]:
+            del saved[key]
+    return (json.dumps(saved, indent=2) + "\n").encode()
 
 
 def from_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Setup:
@@ -43,6 +47,8 @@ def from_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Setup:
         simulation=_part(Simulation, saved, "simulation"),
         settings=_part(Settings, saved, "settings"),
         read_options=_part(ReadOptions, saved, "read_options"),
+        left_out=_names(saved.get("left_out", []), '"left_out"'),
+        groups=_groups(saved.get("groups", {})),
     )
     if not isinstance(setup.settings.start, str):
         raise InputError("A settings file cannot hold a start matrix. Pass that to fit in Python.")
@@ -78,6 +84,20 @@ def _part(kind: type[_Part], saved: dict[str, Any], section: str) -> _Part:
         if any(isinstance(part, dict | list) for part in parts):
             raise InputError(f'"{name}" in the settings file is nested. Give a value or a list.')
     return kind(**values)
+
+
+def _names(names: object, place: str) -> tuple[str, ...]:
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise InputError(
+            f'{place} in the settings file is not a list of names. Write it as ["S1", "S2"].'
+        )
+    return tuple(dict.fromkeys(names))
+
+
+def _groups(groups: object) -> tuple[Group, ...]:
+    if not isinstance(groups, dict):
+        raise InputError(f'"groups" in the settings file is not a JSON object. {_ADVICE}')
+    return tuple(Group(name, _names(members, "A group")) for name, members in groups.items())
 
 
 def _check_keys(values: dict[str, Any], kind: Any, place: str) -> None:
