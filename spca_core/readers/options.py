@@ -67,6 +67,28 @@ class ReadOptions:
         tuple, "Columns to read as measurements, although they look like names or labels."
     )
     ignore_columns: tuple[str, ...] | None = _option(tuple, "Columns to leave out altogether.")
+    block: str | None = _option(
+        str, "Which block of sample columns to read, such as LFQ intensity, or empty for all."
+    )
+    drop_flagged: bool | None = _option(
+        bool, "Whether to leave out the rows that the file flags as decoys or contaminants."
+    )
+    pivot: bool | None = _option(
+        bool, "Whether the table is long, with a row for each pair of observation and feature."
+    )
+    pivot_observations: tuple[str, ...] | None = _option(
+        tuple, "The columns of a long table that together name the observation."
+    )
+    pivot_features: tuple[str, ...] | None = _option(
+        tuple, "The columns of a long table that together name the feature."
+    )
+    pivot_values: str | None = _option(str, "The column of a long table that holds the values.")
+    covariance: bool | None = _option(
+        bool, "Whether the table is a correlation or covariance matrix, to be fitted as it stands."
+    )
+    n_samples: int | None = _option(
+        int, "The number of observations behind a correlation or covariance matrix."
+    )
     sheet_id_column: str | None = _option(
         str, "The column of the sample sheet that holds the observations' names."
     )
@@ -81,6 +103,8 @@ class ReadOptions:
             validation.store(self, delimiter=_delimiter(self.delimiter))
         if self.encoding is not None:
             _check_encoding(self.encoding)
+        if self.n_samples is not None:
+            validation.integer("n_samples", self.n_samples, 2)
         self._check_number_marks()
 
     def over(self, defaults: "ReadOptions") -> Self:
@@ -98,6 +122,14 @@ class ReadOptions:
             )
         if self.decimal is not None and self.decimal == self.thousands:
             raise InputError(f"decimal and thousands are both {self.decimal!r}. Change one.")
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """Another way to read a file: the words for a button, and the options that it changes."""
+
+    label: str
+    changes: Mapping[str, Any]
 
 
 def _of_kind(name: str, value: object, kind: type) -> object:

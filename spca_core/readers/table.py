@@ -8,7 +8,7 @@ import pandas as pd
 
 from spca_core.errors import InputError
 from spca_core.limits import Limits
-from spca_core.readers.options import ReadOptions
+from spca_core.readers.options import Alternative, ReadOptions
 from spca_core.readers.wording import listed, quoted
 
 _NESTED = " / "
@@ -49,6 +49,12 @@ class Job:
     notes: list[str] = field(default_factory=list)
     used: ReadOptions = field(default_factory=ReadOptions)
     tables: list[str] = field(default_factory=list)
+    blocks: list[str] = field(default_factory=list)
+    alternatives: list[Alternative] = field(default_factory=list)
+
+    def offer(self, label: str, **changes: Any) -> None:
+        """Record another reading, where the file does not settle which is meant."""
+        self.alternatives.append(Alternative(label, changes))
 
     def use(self, **values: Any) -> None:
         """Record the value that an option has turned out to have."""
