@@ -1,6 +1,10 @@
-"""Turn what a caller hands over (array, DataFrame, sparse matrix) into a Dataset."""
+"""Turn what a caller hands over (array, table, sparse matrix, AnnData) into a Dataset."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import replace
+from decimal import Decimal
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -16,27 +20,111 @@ from spca_core.limits import DEFAULT_LIMITS, Limits
 
 def as_dataset(data: Any, n_samples: int | None = None, limits: Limits = DEFAULT_LIMITS) -> Dataset:
     """With `n_samples`, the data are a covariance matrix from that many observations."""
-    if isinstance(data, Dataset):
-        dataset = replace(data, values=as_matrix(data.values, limits))
-    elif isinstance(data, pd.DataFrame):
-        dataset = _from_frame(data, limits)
-    else:
+    dataset = named_dataset(data, limits)
+    if dataset is None:
         values = as_matrix(data, limits)
         dataset = Dataset(
             values=values,
             feature_names=numbered("feature", values.shape[1]),
             sample_names=numbered("observation", values.shape[0]),
         )
-    if n_samples is None:
-        return dataset
-    _check_covariance(dataset.values)
-    return replace(dataset, covariance_n=valid.integer("n_samples", n_samples, 2))
+    if n_samples is not None:
+        count = valid.integer("n_samples", n_samples, 2)
+        dataset = replace(dataset, is_covariance=True, covariance_n=count)
+    if dataset.is_covariance:
+        _check_covariance(dataset)
+    return dataset
+
+
+def named_dataset(data: Any, limits: Limits = DEFAULT_LIMITS) -> Dataset | None:
+    """Anything that names its columns as a Dataset, and None for a bare matrix."""
+    if isinstance(data, Dataset):
+        return replace(data, values=as_matrix(data.values, limits))
+    if _is_annotated(data):
+        return _from_annotated(data, limits)
+    frame = as_frame(data, limits)
+    return None if frame is None else _from_frame(frame, limits)
+
+
+def as_frame(data: Any, limits: Limits = DEFAULT_LIMITS) -> pd.DataFrame | None:
+    """A table with column names as a DataFrame whose numbers have a numeric type, or None."""
+    is_records = isinstance(data, np.ndarray) and bool(data.dtype.names)
+    converts = _converts_to_frame(data)
+    if not (is_records or converts or isinstance(data, pd.DataFrame | Mapping)):
+        return None
+    limits.check_cells(math.prod(getattr(data, "shape", ())))
+    try:
+        frame = pd.DataFrame(data.to_pandas() if converts else data)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The data are not a table ({error}). Give columns of equal length."
+        ) from error
+    places = [place for place, dtype in enumerate(frame.dtypes) if _may_hide_numbers(dtype)]
+    has_numbers = any(dtype.kind in "iuf" for dtype in frame.dtypes)
+    frame = frame.copy(deep=False)
+    for place in places:
+        numbers = _as_numbers(frame.iloc[:, place], may_be_codes=has_numbers)
+        if numbers is not None:
+            frame.isetitem(place, numbers)
+    return frame
+
+
+def _converts_to_frame(data: Any) -> bool:
+    """Arrow and polars tables have columns, and an xarray with coordinates has indexes."""
+    if isinstance(data, pd.DataFrame) or not hasattr(data, "to_pandas"):
+        return False
+    return len(getattr(data, "columns", getattr(data, "indexes", ()))) > 0
+
+
+def _may_hide_numbers(dtype: Any) -> bool:
+    return dtype.kind in "OU" and not isinstance(dtype, pd.CategoricalDtype)
+
+
+def _as_numbers(column: "pd.Series[Any]", *, may_be_codes: bool) -> Any:
+    """Objects, decimals and text as floats. Whole numbers kept as text may be a label's codes."""
+    cells = column.to_numpy(dtype=object, na_value=np.nan)
+    kinds = set(map(type, cells[column.notna().to_numpy()]))
+    if bool in kinds or not all(issubclass(kind, Real | Decimal | str) for kind in kinds):
+        return None
+    try:
+        numbers = cells.astype(np.float64)
+    except (ValueError, OverflowError):
+        return None
+    is_text = bool(kinds) and all(issubclass(kind, str) for kind in kinds)
+    if is_text and may_be_codes and not (numbers > np.floor(numbers)).any():
+        return None
+    return numbers
+
+
+def _is_annotated(data: Any) -> bool:
+    tables = (getattr(data, name, None) for name in ("obs", "var"))
+    return all(isinstance(table, pd.DataFrame) for table in tables)
+
+
+def _from_annotated(data: Any, limits: Limits) -> Dataset:
+    """An AnnData object, known by its attributes so that its package is never needed."""
+    matrix = getattr(data, "X", None)
+    if matrix is None:
+        raise InputError("The AnnData object has no X. Set X to the layer that is to be fitted.")
+    if hasattr(matrix, "to_memory"):  # A sparse matrix that is backed by its file.
+        matrix = matrix.to_memory()
+    return Dataset(
+        values=as_matrix(matrix, limits),
+        feature_names=[str(name) for name in data.var.index],
+        sample_names=[str(name) for name in data.obs.index],
+        labels=data.obs.reset_index(drop=True),
+        feature_labels=data.var.reset_index(drop=True),
+    )
 
 
 def as_matrix(data: Any, limits: Limits = DEFAULT_LIMITS, *, row_allowed: bool = False) -> Any:
     """A two-dimensional float array or CSR array, which is `data` itself where possible."""
     if isinstance(data, str | Path):
         raise InputError("The data are a file name. Read the file first, with read(name).")
+    if _is_annotated(data):
+        return _from_annotated(data, limits).values
+    if (frame := as_frame(data, limits)) is not None:
+        data = frame
     values = data if scipy.sparse.issparse(data) else _as_array(data)
     if row_allowed and values.ndim == 1:
         values = values.reshape(1, -1)
@@ -81,7 +169,7 @@ def _from_frame(frame: pd.DataFrame, limits: Limits) -> Dataset:
     frame = frame.infer_objects()
     measured = np.array([dtype.kind in "iuf" for dtype in frame.dtypes], dtype=bool)
     if not measured.any():
-        raise InputError("The DataFrame has no numeric column. Convert its features to numbers.")
+        raise InputError("The table has no numeric column. Convert its features to numbers.")
     numbers, labels = frame.loc[:, measured], frame.loc[:, ~measured]
     for name, column in labels.items():
         _refuse_stray_word(str(name), column)
@@ -96,7 +184,7 @@ def _from_frame(frame: pd.DataFrame, limits: Limits) -> Dataset:
 
 
 def _refuse_stray_word(name: str, column: "pd.Series[Any]") -> None:
-    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+    if not _may_hide_numbers(column.dtype):
         return
     present = column.dropna()
     words = present[pd.to_numeric(present.astype(str), errors="coerce").isna()]
@@ -107,7 +195,14 @@ def _refuse_stray_word(name: str, column: "pd.Series[Any]") -> None:
         )
 
 
-def _check_covariance(matrix: Any) -> None:
+def _check_covariance(dataset: Dataset) -> None:
+    if dataset.covariance_n is None:
+        raise InputError(
+            "The data are a correlation or covariance matrix, which does not tell how many "
+            "observations are behind it. Give that number as n_samples (--n-samples), or read the "
+            "rows as observations with covariance=False."
+        )
+    matrix = dataset.values
     remedy = "Give a covariance matrix, or leave n_samples out to fit observations."
     if scipy.sparse.issparse(matrix) or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"With n_samples the data must be a dense square matrix. {remedy}")

@@ -12,7 +12,7 @@ from spca_core.data.dataset import Dataset
 from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.readers.corner import Corner
-from spca_core.readers.options import ReadOptions
+from spca_core.readers.options import Alternative, ReadOptions
 
 Source = str | os.PathLike[str] | IO[bytes]
 _GUESS_EVERYTHING = ReadOptions()
@@ -34,6 +34,10 @@ class Reading:
         Options that do not apply to the format are None.
     columns : tuple of str
         The file's columns, as the options spell them.
+    blocks : tuple of str
+        The choices for the option `block`; empty if the sample columns form only one.
+    alternatives : tuple of Alternative
+        Other readings, where the file does not settle which is meant.
     """
 
     dataset: Dataset
@@ -41,6 +45,8 @@ class Reading:
     tables: tuple[str, ...]
     guessed: ReadOptions
     columns: tuple[str, ...]
+    blocks: tuple[str, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
 
 
 def read(
@@ -61,6 +67,14 @@ def read(
     label_rows: Sequence[str] | None = None,
     feature_columns: Sequence[str] | None = None,
     ignore_columns: Sequence[str] | None = None,
+    block: str | None = None,
+    drop_flagged: bool | None = None,
+    pivot: bool | None = None,
+    pivot_observations: Sequence[str] | None = None,
+    pivot_features: Sequence[str] | None = None,
+    pivot_values: str | None = None,
+    covariance: bool | None = None,
+    n_samples: int | None = None,
     sheet_id_column: str | None = None,
     sample_sheet: Source | pd.DataFrame | None = None,
     limits: Limits = DEFAULT_LIMITS,
@@ -94,6 +108,20 @@ def read(
         still guessed.
     label_rows : sequence of str, optional
         All the rows of numbers that are labels.
+    block : str, optional
+        The block of sample columns, such as "LFQ intensity", or "" for all columns.
+    drop_flagged : bool, optional
+        True to leave out the rows that the file flags as decoys or contaminants.
+    pivot : bool, optional
+        True if the table is long, with a row for each pair of observation and feature.
+    pivot_observations, pivot_features : sequence of str, optional
+        The columns of a long table that name the observation, and the feature.
+    pivot_values : str, optional
+        The column of a long table that holds the values.
+    covariance : bool, optional
+        True if the table is a correlation or covariance matrix.
+    n_samples : int, optional
+        The number of observations behind such a matrix.
     sheet_id_column : str, optional
         The sample sheet's column of identifiers.
     sample_sheet : path, binary file or DataFrame, optional
@@ -171,7 +199,8 @@ def _read(
         corner, columns = assembly.sparse_corner(table), ()
     if sheet is not None:
         dataset = join_sample_sheet(dataset, sheet, job)
-    return Reading(dataset, corner, tuple(job.tables), job.used, columns)
+    blocks, alternatives = tuple(job.blocks), tuple(job.alternatives)
+    return Reading(dataset, corner, tuple(job.tables), job.used, columns, blocks, alternatives)
 
 
 def _load(source: Source, limits: Limits) -> tuple[bytes, str]:
