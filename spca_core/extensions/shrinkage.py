@@ -42,14 +42,16 @@ class Shrinkage(NamedTuple):
 
     pulls: Array  # groups × sizes: how far a value of that size moves towards zero
     freedom: float  # degrees of freedom: the curves' slopes, summed over the values learnt from
+    priors: Array  # groups × humps: their weights, the point mass first
 
     def noise_in(self, values: Array, groups: Indices | int = 0) -> Array:
         """Each value less its posterior mean."""
-        position = _position(values)
-        below = position.astype(np.intp)
-        cells = groups * len(_SIZES) + below
-        rises = np.diff(self.pulls, append=0.0)
-        return np.sign(values) * (self.pulls.take(cells) + (position - below) * rises.take(cells))
+        return np.asarray(np.sign(values) * _look_up(self.pulls, values, groups))
+
+    def chance_of_zero(self, values: Array, groups: Indices | int = 0) -> Array:
+        """The posterior probability that a value is nothing but noise."""
+        chances = self.priors[:, :1] * _DENSITIES[0] / (self.priors @ _DENSITIES)
+        return np.exp(_look_up(np.log(chances), values, groups))
 
     def __call__(self, values: Array) -> Array:
         """The posterior means under the first group's prior."""
@@ -80,6 +82,15 @@ def _position(values: Array) -> Array:
     return np.asarray(np.minimum(np.abs(values), _SIZES[-1]) / _STEP)
 
 
+def _look_up(curves: Array, values: Array, groups: Indices | int) -> Array:
+    """Each value's place on its group's curve, which is known at `_SIZES`."""
+    position = _position(values)
+    below = position.astype(np.intp)
+    cells = groups * len(_SIZES) + below
+    rises = np.diff(curves, append=0.0)
+    return np.asarray(curves.take(cells) + (position - below) * rises.take(cells))
+
+
 def _count(values: Array, groups: Indices | int, group_count: int) -> Array:
     cells = groups * len(_SIZES) + (_position(values) + 0.5).astype(np.intp)
     counts = np.bincount(cells.ravel(), minlength=group_count * len(_SIZES))
@@ -100,4 +111,4 @@ def _shrinkage(weights: Array, counts: Array) -> Shrinkage:
     pulls = -(weights @ _SLOPES) / (weights @ _DENSITIES)
     pulls[:, -1] = 0.0
     slopes = 1 - np.gradient(pulls, _STEP, axis=1)
-    return Shrinkage(pulls, float(np.sum(counts * slopes)))
+    return Shrinkage(pulls, float(np.sum(counts * slopes)), weights)

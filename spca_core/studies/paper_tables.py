@@ -30,7 +30,8 @@ N, P = 1024, 2048
 PAPER_RUNS = 100
 PAPER_SETTINGS = Settings(alpha=3.0, gamma=1.5, threshold="hard", center=False)
 WAVELETS = WaveletBasis.on_all("sym8", P)
-TABLE_METHODS = tuple(method for method in CONTENDERS if method != "pca")
+# The adaptive method would take longer than all the others together; its benchmark runs it here.
+TABLE_METHODS = tuple(method for method in CONTENDERS if method not in ("pca", "adaptive"))
 
 
 class Model(NamedTuple):
