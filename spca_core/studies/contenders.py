@@ -2,10 +2,17 @@
 
 from dataclasses import replace
 
+from spca_core.analysis import Problem
 from spca_core.settings import METHOD_TITLES, Settings
 
 REFINED = "refined"
 CONTENDERS = {"itspca": METHOD_TITLES["itspca"], REFINED: "Refined ITSPCA"} | METHOD_TITLES
+
+
+def contenders_for(problem: Problem) -> list[str]:
+    """Those that can fit these data. The adaptive method needs the observations."""
+    observed = problem.data.covariance_n is None
+    return [contender for contender in CONTENDERS if observed or contender != "adaptive"]
 
 
 def settings_for(contender: str, settings: Settings) -> Settings:
