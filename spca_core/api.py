@@ -26,12 +26,15 @@ def fit(
     alpha: float = 3.0,
     gamma: float | Auto = 1.5,
     threshold: str | Rule = "hard",
-    n_nonzero: int | Sequence[int] | None = None,
+    n_nonzero: int | Sequence[int] | Auto | None = None,
     wavelet: str | None = None,
     center: bool = True,
     scale: bool = False,
     log: bool = False,
+    zeros: str = "auto",
     normalize: str | None = None,
+    min_count: int = 0,
+    difference: bool = False,
     missing: str = "mean",
     noise_variance: float | None = None,
     start: str | ArrayLike = "dtspca",
@@ -60,17 +63,26 @@ def fit(
         "auto" cross-validates.
     threshold : {"hard", "soft", "scad", "garrote"} or callable
         A callable takes a column and its level, `(t, level)`, and returns the new column.
-    n_nonzero : int or sequence of int, optional
-        Features to keep in each component, in place of `gamma`.
+    n_nonzero : int, sequence of int or "auto", optional
+        Features to keep in each component, in place of `gamma`. "auto" takes the shortest lists
+        whose scores reconstruct 90% of the variance that ordinary PCA's do.
     wavelet : str, optional
         An orthogonal PyWavelets name, such as "sym8", for features along an ordered axis.
     center, scale : bool
         Give each feature zero mean, and unit variance.
     log : bool
-        Take log2(x), or log2(x + 1) if the data hold zeros.
-    normalize : {"total", "snv", "length"}, optional
-        Even out the observations: by their totals (counts), by their means and standard
-        deviations (spectra), or by their lengths.
+        Take log2(x).
+    zeros : {"auto", "one", "floor"}
+        Before the log, add 1 to every value, or set a zero to half its feature's smallest value.
+        If there are zeros, "auto" adds 1 to counts and to values of about their size.
+    normalize : {"depth", "total", "snv", "length"}, optional
+        Even out the observations: by robust size factors or by their totals (counts), by their
+        means and standard deviations (spectra), or by their lengths.
+    min_count : int
+        Set aside features whose values sum to less than this.
+    difference : bool
+        Fit the change from each row to the next; with `log`, log returns. The first row gets the
+        mean change, so that `scores` keep a row for each observation.
     missing : {"mean", "drop", "error"}
         Fill a missing cell with its feature's mean, set that feature aside, or refuse.
     noise_variance : float, optional

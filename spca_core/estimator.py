@@ -39,8 +39,8 @@ class ITSPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator): 
     n_components : int or "auto"
         The `m` of `spca_core.fit`. `transform` gives this many columns, and at least one: a
         component that is not found is a column of zeros, with a warning.
-    method, alpha, gamma, threshold, n_nonzero, wavelet, center, scale, log, normalize, \
-missing, noise_variance, start, stop, max_iter, refine
+    method, alpha, gamma, threshold, n_nonzero, wavelet, center, scale, log, zeros, normalize, \
+min_count, difference, missing, noise_variance, start, stop, max_iter, refine
         As in `spca_core.fit`.
     random_state : int, RandomState or None
         Seeds every random choice.
@@ -73,12 +73,15 @@ missing, noise_variance, start, stop, max_iter, refine
         alpha: float = 3.0,
         gamma: float | Auto = 1.5,
         threshold: str | Rule = "hard",
-        n_nonzero: int | Sequence[int] | None = None,
+        n_nonzero: int | Sequence[int] | Auto | None = None,
         wavelet: str | None = None,
         center: bool = True,
         scale: bool = False,
         log: bool = False,
+        zeros: str = "auto",
         normalize: str | None = None,
+        min_count: int = 0,
+        difference: bool = False,
         missing: str = "mean",
         noise_variance: float | None = None,
         start: str | ArrayLike = "dtspca",
@@ -98,7 +101,10 @@ missing, noise_variance, start, stop, max_iter, refine
         self.center = center
         self.scale = scale
         self.log = log
+        self.zeros = zeros
         self.normalize = normalize
+        self.min_count = min_count
+        self.difference = difference
         self.missing = missing
         self.noise_variance = noise_variance
         self.start = start
@@ -140,9 +146,9 @@ missing, noise_variance, start, stop, max_iter, refine
         check_is_fitted(self)
         return self._preparation.project(self._validated(X), self.components_.T)
 
-    @available_if(lambda self: self.normalize is None)  # type: ignore[untyped-decorator]
+    @available_if(lambda self: not (self.normalize or self.difference))  # type: ignore[untyped-decorator]
     def inverse_transform(self, X: Any) -> Array:
-        """The observations that have these scores. Absent with `normalize`, which loses size."""
+        """The observations that have these scores. Absent with `normalize` or `difference`."""
         check_is_fitted(self)
         scores, preparation = check_array(X), self._preparation
         if scores.shape[1] != len(self.components_):
@@ -154,8 +160,8 @@ missing, noise_variance, start, stop, max_iter, refine
         rows = np.tile(preparation.fill, (len(scores), 1))
         rows[:, kept] = scores @ self.components_[:, kept] / preparation.weights[kept]
         rows[:, kept] += preparation.mean[kept]
-        offset = preparation.rowwise.log_offset
-        return rows if offset is None else np.exp2(rows) - offset
+        logarithm = preparation.rowwise.logarithm
+        return logarithm.undo(rows) if logarithm else rows
 
     def score(self, X: Any, y: object = None) -> float:
         """The share of X's variance that the subspace keeps, from 0 to 1. `y` is ignored."""
@@ -182,5 +188,6 @@ missing, noise_variance, start, stop, max_iter, refine
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.missing != "error"
-        tags.input_tags.sparse = self.wavelet is None and self.normalize != "snv"
+        tags.input_tags.sparse = not (self.wavelet or self.difference or self.normalize == "snv")
+        tags.input_tags.positive_only = bool(self.log) or self.normalize == "depth"
         return tags

@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from spca_core import validation as valid
+from spca_core.data.preparation import DataSettings
 from spca_core.data.wavelets import WAVELETS
 from spca_core.declaration import Choice, Number, Switch, Whole, check_fields, setting
 from spca_core.errors import InputError
@@ -74,18 +75,6 @@ def _start_matrix(value: Any) -> Array:
     return matrix.reshape(len(matrix), -1)
 
 
-class DataSettings(NamedTuple):
-    """The settings that determine S. Changing any other leaves the prepared data as they are."""
-
-    center: bool
-    scale: bool
-    log: bool
-    normalize: str | None
-    missing: str
-    wavelet: str | None
-    noise_variance: float | None
-
-
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The keywords of `fit`, which describes them at more length."""
@@ -124,12 +113,13 @@ class Settings:
         "Hard keeps entries above the level as they are; the other rules shrink them.",
         in_python=_own_rule,
     )
-    n_nonzero: int | tuple[int, ...] | None = setting(
+    n_nonzero: int | tuple[int, ...] | Auto | None = setting(
         None,
         "Features a component",
         Whole(1),
-        "How many features each component keeps, in place of γ: one number, or one each, as in "
-        "30,10.",
+        "How many features each component keeps, in place of γ: one number, one each as in "
+        "30,10, or auto for the shortest lists that stand in for ordinary PCA.",
+        auto=True,
         none="as γ decides",
         many=True,
     )
@@ -158,12 +148,41 @@ class Settings:
         "Takes log2 of every value, which evens out intensities and counts.",
         section=PREPARATION,
     )
+    zeros: str = setting(
+        "auto",
+        "Zeros before the log",
+        Choice({"auto": "By the values", "one": "Add 1 to all (counts)", "floor": "Not detected"}),
+        "Adds 1 to every value, or sets a zero to half its feature's smallest value.",
+        section=PREPARATION,
+        needs="log",
+    )
     normalize: str | None = setting(
         None,
         "Normalise observations",
-        Choice({"total": "Equal totals (counts)", "snv": "SNV (spectra)", "length": "Unit length"}),
+        Choice(
+            {
+                "depth": "Equal depth (counts)",
+                "total": "Equal totals",
+                "snv": "SNV (spectra)",
+                "length": "Unit length",
+            }
+        ),
         "Evens out observations that differ only in overall size or baseline.",
         none="No",
+        section=PREPARATION,
+    )
+    min_count: int = setting(
+        0,
+        "Least count",
+        Whole(0),
+        "Sets aside features that are counted fewer times than this in all observations together.",
+        section=PREPARATION,
+    )
+    difference: bool = setting(
+        False,
+        "Differences between rows",
+        Switch(),
+        "Fits the change from each row to the next, for series in time; with logs, log returns.",
         section=PREPARATION,
     )
     missing: str = setting(

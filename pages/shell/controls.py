@@ -47,7 +47,7 @@ def setting(name: str, widget: Widget | None = None, **options: Any) -> None:
 def section(title: str) -> None:
     """The controls of the Settings that are declared for this section."""
     for name, about in declarations(Settings).items():
-        if about.section == title:
+        if about.section == title and getattr(state.setup().settings, about.needs, True):
             setting(name)
 
 

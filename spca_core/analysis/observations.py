@@ -44,7 +44,7 @@ class Distances(NamedTuple):
 
 def reconstruct(result: Result, row: int) -> Reconstruction:
     preparation = result.problem.preparation
-    prepared = preparation.apply(result.data.values[[row]])[0]
+    prepared = preparation.apply(result.data.values, np.array([row]))[0]
     fitted = result.basis @ result.scores[row]
     weights = np.where(preparation.weights != 0, preparation.weights, np.nan)
     size = np.abs(prepared).max()

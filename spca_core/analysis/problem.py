@@ -5,15 +5,16 @@ A Problem depends on none of α, γ, the rule or m, so one serves many fits.
 
 from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import cached_property, lru_cache, partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse
 
+from spca_core.caching import cached_property
 from spca_core.data.dataset import Dataset
 from spca_core.data.moments import column_moments
-from spca_core.data.preparation import Preparation, Prepared, prepare
+from spca_core.data.preparation import DataSettings, Preparation, Prepared, prepare
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.errors import InputError
 from spca_core.extensions.covariance import (
@@ -32,7 +33,6 @@ from spca_core.method import rank
 from spca_core.method.arrays import Array
 from spca_core.method.covariance import Eigenpairs
 from spca_core.method.start import big_features, dtspca
-from spca_core.settings import DataSettings
 
 # Noise-free signals leave wavelet coefficients that are rounding error, not noise.
 _ROUNDING = 1e-11
@@ -133,14 +133,7 @@ def _down_to(cut: float, eigenpairs: Callable[[int], Eigenpairs], most: int) -> 
 
 
 def pose(data: Dataset, settings: DataSettings) -> Problem:
-    prepared = prepare(
-        data,
-        center=settings.center,
-        scale=settings.scale,
-        log=settings.log,
-        normalize=settings.normalize,
-        missing=settings.missing,
-    )
+    prepared = prepare(data, settings)
     preparation, values, spread, unit = prepared
     mean, weights = preparation.mean / unit, preparation.weights * unit
     wavelets = None

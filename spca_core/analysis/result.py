@@ -1,7 +1,6 @@
 """The outcome of a fit."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ import pandas as pd
 
 from spca_core import validation as valid
 from spca_core.analysis.problem import Problem
+from spca_core.caching import cached_property
 from spca_core.data.dataset import Dataset
 from spca_core.data.intake import as_matrix
 from spca_core.errors import InputError

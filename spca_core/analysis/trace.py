@@ -1,11 +1,11 @@
 """What happened along a run, step by step: the numbers behind the player and its table."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from spca_core.analysis.result import Result
+from spca_core.caching import cached_property
 from spca_core.extensions.step import Stage, Step
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import canonical_angles, loss, nonzero_rows

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import scipy.sparse
 from numpy.typing import NDArray
 
 from spca_core import validation as valid
+from spca_core.caching import cached_property
 from spca_core.data.spiked_model import Simulation
 from spca_core.errors import InputError
 

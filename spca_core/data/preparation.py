@@ -30,6 +30,21 @@ def _refusing_overflow() -> Iterator[None]:
         raise InputError(_OUT_OF_RANGE) from None
 
 
+class DataSettings(NamedTuple):
+    """The settings that determine S. Changing any other leaves the prepared data as they are."""
+
+    center: bool
+    scale: bool
+    log: bool
+    zeros: str
+    normalize: str | None
+    min_count: int
+    difference: bool
+    missing: str
+    wavelet: str | None
+    noise_variance: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Preparation:
     """A row x becomes (fill(rowwise(x)) − mean) · weights."""
@@ -52,9 +67,9 @@ class Preparation:
         return "; ".join(self.steps) or "none"
 
     @_refusing_overflow()
-    def apply(self, rows: Any) -> Array:
-        """The prepared rows, dense."""
-        values = self._cleaned(rows)
+    def apply(self, rows: Any, only: Indices | None = None) -> Array:
+        """The prepared rows, or only those at some positions, dense."""
+        values = self._cleaned(rows, only)
         dense = values.toarray() if scipy.sparse.issparse(values) else values
         return np.asarray((dense - self.mean) * self.weights)
 
@@ -66,16 +81,17 @@ class Preparation:
         weighted = self.weights[:, None] * basis
         return np.asarray(self._cleaned(rows) @ weighted - self.mean @ weighted)
 
-    def _cleaned(self, rows: Any) -> Any:
+    def _cleaned(self, rows: Any, only: Indices | None = None) -> Any:
         if rows.shape[1] != len(self.weights):
             raise InputError(
                 f"The new rows have {rows.shape[1]} features, but the fit had "
                 f"{len(self.weights)}. Give the same features in the same order."
             )
-        if np.isfinite(stored(rows)).all():
-            return self.rowwise.apply(rows)
-        _refuse_unusable(rows, self.missing, None)
-        values = self.rowwise.apply(rows)
+        if only is None and not np.isfinite(stored(rows)).all():
+            _refuse_unusable(rows, self.missing, None)
+        values = self.rowwise.apply(rows, only)
+        if scipy.sparse.issparse(values) or not np.isnan(values).any():
+            return values
         return np.where(np.isnan(values), self.fill, values)
 
 
@@ -89,26 +105,35 @@ class Prepared(NamedTuple):
 
 
 @_refusing_overflow()
-def prepare(
-    data: Dataset, *, center: bool, scale: bool, log: bool, normalize: str | None, missing: str
-) -> Prepared:
+def prepare(data: Dataset, settings: DataSettings) -> Prepared:
+    center, scale, missing = settings.center, settings.scale, settings.missing
+    acts_on_rows = bool(
+        settings.log or settings.normalize or settings.difference or settings.min_count
+    )
     if data.covariance_n is not None:
-        return _prepare_covariance(data, scale=scale, rowwise=log or normalize is not None)
+        return _prepare_covariance(data, scale=scale, rowwise=acts_on_rows)
     if data.n < 2:
         raise InputError(
             "There is only one observation, so nothing varies. Give at least two rows, or "
             "transpose the data if the observations are in columns."
         )
-    if log or normalize:
+    if acts_on_rows:
         _refuse_unusable(data.values, missing, data)
-    rowwise = Rowwise.learn(data.values, normalize=normalize, log=log)
+    rowwise = Rowwise.learn(
+        data.values,
+        normalize=settings.normalize,
+        log=settings.log,
+        zeros=settings.zeros,
+        difference=settings.difference,
+    )
     values, unit = _at_safe_size(rowwise.apply(data.values))
-    steps, notes = rowwise.description, list[str]()
+    steps, notes = rowwise.description, rowwise.notes
 
     moments = column_moments(values)
     absent = np.zeros(data.p, dtype=bool)
     if not moments.finite:
         _refuse_unusable(values, missing, data)
+        notes += _empty_rows(data, values)
         values, absent, filled = _fill(values, drop=missing == "drop")
         moments = column_moments(values)
         if filled:
@@ -117,11 +142,13 @@ def prepare(
         notes += _set_aside(data, absent, "with missing values" if missing == "drop" else "empty")
     if not moments.finite:
         raise InputError(_OUT_OF_RANGE)
-    constant = moments.spread == 0
-    notes += _set_aside(data, constant & ~absent, "constant")
+    constant, rare = moments.spread == 0, _rare_features(data.values, settings.min_count)
+    notes += _set_aside(data, constant & ~absent & ~rare, "constant")
+    if rare.any():
+        steps.append(f"features counted fewer than {settings.min_count:,} times left out")
 
-    weights = _weights(moments.spread * unit, scale=scale)
-    steps += _column_steps(constant, center=center, scale=scale)
+    weights = _weights(moments.spread * unit * ~rare, scale=scale)
+    steps += _column_steps(constant | rare, center=center, scale=scale)
     mean = moments.mean * unit
     spread = moments.spread if center else np.hypot(moments.spread, moments.mean)
     preparation = Preparation(
@@ -133,8 +160,8 @@ def prepare(
 def _prepare_covariance(data: Dataset, *, scale: bool, rowwise: bool) -> Prepared:
     if rowwise:
         raise InputError(
-            "log and normalize act on observations, and the data are a covariance matrix. "
-            "Turn them off, or give the observations."
+            "Logs, normalising, differences and a least count act on observations, and the data "
+            "are a covariance matrix. Turn them off, or give the observations."
         )
     spread = np.sqrt(np.diag(data.values), dtype=np.float64)
     weights, zeros = _weights(spread, scale=scale), np.zeros(data.p)
@@ -190,6 +217,30 @@ def _fill(values: Any, *, drop: bool) -> tuple[Array, Any, int]:
     np.copyto(filled, means, where=gaps)
     filled[:, absent] = 0.0
     return filled, absent, int(gaps[:, ~absent].sum())
+
+
+def feature_totals(values: Any) -> Array:
+    if scipy.sparse.issparse(values):
+        return np.asarray(abs(values).sum(axis=0), dtype=np.float64)
+    return np.asarray(np.nansum(np.abs(values), axis=0, dtype=np.float64))
+
+
+def _rare_features(values: Any, min_count: int) -> Any:
+    if not min_count:
+        return np.zeros(values.shape[1], dtype=bool)
+    totals = feature_totals(values)
+    if totals.max() < min_count:
+        raise InputError(
+            f"No feature is counted {min_count:,} times; the most is {totals.max():,.0f}. Lower "
+            "the least count (min_count)."
+        )
+    return totals < min_count
+
+
+def _empty_rows(data: Dataset, values: Array) -> list[str]:
+    names = [data.sample_names[row] for row in np.flatnonzero(np.isnan(values).all(axis=1))]
+    told = f"Observations with no values, which score as the very centre: {valid.listing(names)}."
+    return [f"{told} Leave them out."] if names else []
 
 
 def _set_aside(data: Dataset, which: Any, why: str) -> list[str]:

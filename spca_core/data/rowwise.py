@@ -1,13 +1,15 @@
-"""The preparation that acts on each observation by itself: normalisation and the logarithm."""
+"""The preparation that acts on observations: normalisation, the logarithm and differences."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse
 
+from spca_core.data.depth import Depth, row_totals
+from spca_core.data.logarithm import Logarithm
 from spca_core.errors import InputError
-from spca_core.method.arrays import Array
+from spca_core.method.arrays import Array, Indices
 
 _IN_WORDS = {
     "total": "each observation scaled to the median total",
@@ -21,62 +23,109 @@ def stored(values: Any) -> Any:
     return values.data if scipy.sparse.issparse(values) else values
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rowwise:
-    """Totals are evened out before the logarithm; "snv" and "length" come after it."""
+    """In order: "total" or "depth", the logarithm, "snv" or "length", and differences."""
 
     normalize: str | None = None
     total: float = 1.0
-    log_offset: float | None = None  # None takes no logarithm
+    depth: Depth | None = None
+    logarithm: Logarithm | None = None
+    # Set when differences are taken. It stands in for the first row, which follows no other.
+    mean_change: Array | None = None
 
     @classmethod
-    def learn(cls, values: Any, *, normalize: str | None, log: bool) -> "Rowwise":
-        total = abs(float(np.median(_row_totals(values)))) if normalize == "total" else 1.0
-        if not log:
-            return cls(normalize, total or 1.0)
-        has_zeros = scipy.sparse.issparse(values) or bool(np.any(values == 0))
-        return cls(normalize, total or 1.0, log_offset=float(has_zeros))
+    def learn(
+        cls, values: Any, *, normalize: str | None, log: bool, zeros: str, difference: bool
+    ) -> "Rowwise":
+        learnt = cls(normalize)
+        if normalize == "total":
+            learnt = cls(normalize, total=abs(float(np.median(row_totals(values)))) or 1.0)
+        elif normalize == "depth":
+            _refuse_negative(values)
+            learnt = cls(normalize, depth=Depth.learn(values))
+        if log:
+            logarithm = Logarithm.learn(learnt._evened_out(values), values, zeros)
+            learnt = replace(learnt, logarithm=logarithm)
+        if not difference:
+            return learnt
+        if scipy.sparse.issparse(values):
+            raise InputError(
+                "Differences between rows would fill in a sparse matrix. Turn them off, or make "
+                "the data dense first."
+            )
+        changes = np.diff(learnt.apply(values), axis=0)
+        known = np.maximum(np.count_nonzero(~np.isnan(changes), axis=0), 1)
+        return replace(learnt, mean_change=np.nansum(changes, axis=0, dtype=np.float64) / known)
 
     @property
     def description(self) -> list[str]:
-        steps = [] if self.normalize is None else [_IN_WORDS[self.normalize]]
-        if self.log_offset is not None:
-            position = len(steps) if self.normalize == "total" else 0
-            steps.insert(position, "log2(x + 1)" if self.log_offset else "log2(x)")
-        return steps
+        steps = [
+            self.depth.description
+            if self.depth
+            else self.normalize == "total" and _IN_WORDS["total"],
+            self.logarithm and self.logarithm.description,
+            self.normalize in ("snv", "length") and _IN_WORDS[str(self.normalize)],
+            self.mean_change is not None and "each row less the row before it",
+        ]
+        return [step for step in steps if isinstance(step, str)]
 
-    def apply(self, values: Any) -> Any:
+    @property
+    def notes(self) -> list[str]:
+        notes = []
+        if self.logarithm and self.logarithm.floors is not None and self.logarithm.met_zeros:
+            notes.append(
+                "Zeros have no logarithm. They were taken as not detected, and set to half their "
+                "feature's smallest value."
+            )
+        if self.mean_change is not None:
+            notes.append("The first row follows no other, so it was given the mean change.")
+        return notes
+
+    def apply(self, values: Any, rows: Indices | None = None) -> Any:
+        """All the rows, or only `rows`. A difference is from the row above in `values`."""
+        if self.mean_change is None:
+            return self._each_by_itself(values if rows is None else values[rows])
+        values = values.toarray() if scipy.sparse.issparse(values) else values
+        rows = np.arange(len(values)) if rows is None else rows
+        above = values[np.maximum(rows - 1, 0)]
+        changes = self._each_by_itself(values[rows]) - self._each_by_itself(above)
+        return np.where((rows == 0)[:, None], self.mean_change, changes)
+
+    def _evened_out(self, values: Any) -> Any:
+        if self.depth:
+            return _divide_rows(values, self.depth.factors(values), "depth")
         if self.normalize == "total":
-            values = _divide_rows(values, _row_totals(values) / self.total, "total")
-        if self.log_offset is not None:
-            values = _logarithm(values, self.log_offset)
+            return _divide_rows(values, row_totals(values) / self.total, "total")
+        return values
+
+    def _each_by_itself(self, values: Any) -> Any:
+        values = self._evened_out(values)
+        if self.logarithm:
+            values = self.logarithm.apply(values)
         if self.normalize == "snv":
             if scipy.sparse.issparse(values):
                 raise InputError(
                     'normalize="snv" would fill in a sparse matrix. Use "total" or "length".'
                 )
-            values = values - (_row_totals(values) / values.shape[1])[:, None]
-        if self.normalize in ("snv", "length"):
-            lengths = _row_lengths(values)
-            if self.normalize == "snv":
-                lengths /= np.sqrt(values.shape[1])
-            values = _divide_rows(
-                values, lengths, "spread" if self.normalize == "snv" else "length"
-            )
+            values = values - (row_totals(values) / values.shape[1])[:, None]
+            return _divide_rows(values, _row_lengths(values) / np.sqrt(values.shape[1]), "spread")
+        if self.normalize == "length":
+            return _divide_rows(values, _row_lengths(values), "length")
         return values
 
 
-def _row_totals(values: Any) -> Array:
-    """A missing cell counts as the mean of the rest of its row."""
-    if scipy.sparse.issparse(values):
-        return np.asarray(values.sum(axis=1), dtype=np.float64)
-    present = np.maximum(np.count_nonzero(~np.isnan(values), axis=1), 1)
-    return np.asarray(np.nansum(values, axis=1, dtype=np.float64) * values.shape[1] / present)
+def _refuse_negative(values: Any) -> None:
+    if np.any(stored(values) < 0):
+        raise InputError(
+            "Some values are negative, so they are not counts and have no depth. They may be "
+            "normalised already: choose no normalisation, or another."
+        )
 
 
 def _row_lengths(values: Any) -> Array:
     unit = float(np.fmax.reduce(np.abs(stored(values)), axis=None, initial=0.0)) or 1.0
-    return np.asarray(unit * np.sqrt(_row_totals((values / unit) ** 2)))
+    return np.asarray(unit * np.sqrt(row_totals((values / unit) ** 2)))
 
 
 def _divide_rows(values: Any, sizes: Array, size_name: str) -> Any:
@@ -89,15 +138,3 @@ def _divide_rows(values: Any, sizes: Array, size_name: str) -> Any:
     if scipy.sparse.issparse(values):
         return scipy.sparse.csr_array(values * (1 / sizes)[:, None])
     return values / sizes[:, None]
-
-
-def _logarithm(values: Any, offset: float) -> Any:
-    lowest = np.fmin.reduce(stored(values), axis=None, initial=np.inf)
-    if lowest < 0 or lowest + offset == 0:
-        raise InputError(
-            f"The data go down to {lowest:g}, which has no logarithm. They may be logged "
-            "already: turn the log off, or raise the values to a positive floor first."
-        )
-    if scipy.sparse.issparse(values):
-        return values.log1p() / np.log(2)
-    return np.log2(values + offset, dtype=np.float64)

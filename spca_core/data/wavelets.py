@@ -1,12 +1,13 @@
 """A wavelet transform that is orthonormal at every length, so white noise stays white."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pywt
 
+from spca_core.caching import cached_property
 from spca_core.extensions.covariance import chunks
 from spca_core.extensions.spinning import FilterBank
 from spca_core.method.arrays import Array, Indices

@@ -7,11 +7,11 @@ the fly, so the data are neither copied nor changed. A weight of zero sets a fea
 from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 
+from spca_core.caching import cached_property
 from spca_core.extensions.eigen import lanczos, leading
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.covariance import Covariance, Eigenpairs

@@ -16,7 +16,7 @@ def reconstruction_figure(result: Result, parts: Reconstruction) -> go.Figure:
     """Whole curves where there is an axis. Otherwise the selected features, as the
     reconstruction of any other is just its mean."""
     rowwise = result.problem.preparation.rowwise
-    units = "value" if rowwise.log_offset is None else "log2 value"
+    units = "value" if rowwise.logarithm is None else "log2 value"
     figure = new_figure("", f"normalised {units}" if rowwise.normalize else units, height=400)
     figure.update_yaxes(exponentformat="power")
     if result.data.axis is not None or result.problem.wavelets:

@@ -1,12 +1,12 @@
 """All that the method asks of the data: the diagonal of S, products with it, and eigenpairs."""
 
 from abc import ABC, abstractmethod
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from spca_core.caching import cached_property
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import pad_rows
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from spca_core.caching import cached_property
 
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import cached_property
 from string import ascii_lowercase
 from typing import Any
 
@@ -11,6 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from spca_core.caching import cached_property
 from spca_core.readers.grid import EMPTY, MISSING, NUMBER, TEXT, Floats, Indices, Kinds, Mask
 from spca_core.readers.spans import TextSpans
 from spca_core.readers.table import Job

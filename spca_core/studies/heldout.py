@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import scipy.sparse
 
 from spca_core.analysis import Problem, pose, steps
 from spca_core.analysis.dimension import choose_m
+from spca_core.caching import cached_property
 from spca_core.data.dataset import Dataset
 from spca_core.data.moments import column_moments
 from spca_core.data.preparation import Preparation
@@ -49,7 +49,9 @@ class Unseen:
         """The root of the prepared rows' sum of squares."""
         preparation, (n, p) = self.preparation, self.rows.shape
         if not scipy.sparse.issparse(self.rows):
-            return _length([_length(preparation.apply(self.rows[part])) for part in chunks(n, p)])
+            return _length(
+                [_length(preparation.apply(self.rows, np.arange(n)[part])) for part in chunks(n, p)]
+            )
         mean, spread = column_moments(preparation.rowwise.apply(self.rows))
         return _length(np.sqrt(n) * np.hypot(spread, mean - preparation.mean) * preparation.weights)
 
@@ -150,7 +152,10 @@ def pose_rows(problem: Problem, settings: Settings, rows: Indices) -> Problem:
         sample_names=[data.sample_names[row] for row in rows],
     )
     try:
-        return pose(part, settings.for_data._replace(log=False, normalize=None))
+        return pose(
+            part,
+            settings.for_data._replace(log=False, normalize=None, min_count=0, difference=False),
+        )
     except InputError as error:
         raise InputError(
             "Too little varies once some observations are left out. Give more observations that "
@@ -159,10 +164,12 @@ def pose_rows(problem: Problem, settings: Settings, rows: Indices) -> Problem:
 
 
 def _cleaned_rows(problem: Problem, rows: Indices) -> Any:
-    """Rows after the steps that must not depend on the split: which logarithm is taken, and
-    which features are set aside for missing values."""
+    """Rows after the steps that must not depend on the split: which logarithm is taken,
+    which row a difference is from, and which features are set aside."""
     preparation = problem.preparation
-    values = preparation.rowwise.apply(problem.data.values[rows])
-    if preparation.missing == "drop" and not scipy.sparse.issparse(values):
-        values[:, preparation.weights == 0] = 0.0
-    return values
+    values, in_use = preparation.rowwise.apply(problem.data.values, rows), preparation.weights != 0
+    if in_use.all():
+        return values
+    return (
+        (values * in_use).tocsr() if scipy.sparse.issparse(values) else np.where(in_use, values, 0)
+    )

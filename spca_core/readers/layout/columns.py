@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import cached_property
 
 import numpy as np
 
+from spca_core.caching import cached_property
 from spca_core.readers import vocabulary
 from spca_core.readers.grid import NUMBER, TEXT, Floats, Grid, Indices, block, column_max, spread
 from spca_core.readers.number_format import is_figure

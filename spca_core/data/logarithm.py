@@ -1,0 +1,72 @@
+"""The logarithm, and what becomes of zeros, which have none."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from spca_core.data.counts import are_counts, glimpse
+from spca_core.errors import InputError
+from spca_core.method.arrays import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Logarithm:
+    """log2(x + 1), or log2(x) with each feature's floor in place of zero."""
+
+    floors: Array | None = None
+    met_zeros: bool = True
+    keeps_zeros: bool = False  # measured from the floor, so that a sparse matrix stays sparse
+
+    @classmethod
+    def learn(cls, values: Any, raw: Any, zeros: str) -> "Logarithm":
+        """From `values`, which are `raw` after any normalisation."""
+        is_sparse = scipy.sparse.issparse(values)
+        met_zeros = is_sparse or bool(np.any(values == 0))
+        if zeros == "one" or (zeros == "auto" and met_zeros and _one_is_in_scale(glimpse(raw))):
+            return cls()
+        if is_sparse:
+            smallest, positive = np.full(values.shape[1], np.inf), values.data > 0
+            np.minimum.at(smallest, values.indices[positive], values.data[positive])
+        else:
+            smallest = values.min(axis=0, where=values > 0, initial=np.inf).astype(np.float64)
+        return cls(np.where(np.isfinite(smallest), smallest / 2, 1.0), met_zeros, is_sparse)
+
+    @property
+    def description(self) -> str:
+        if self.floors is None:
+            return "log2(x + 1)"
+        return "log2(x)" + ", with zeros at half their feature's smallest value" * self.met_zeros
+
+    def apply(self, values: Any) -> Any:
+        is_sparse = scipy.sparse.issparse(values)
+        lowest = np.fmin.reduce(values.data if is_sparse else values, axis=None, initial=np.inf)
+        if lowest < 0:
+            raise InputError(
+                f"The data go down to {lowest:g}, which has no logarithm. They may be logged "
+                "already: turn the log off, or raise the values to a positive floor first."
+            )
+        if self.floors is None:
+            return values.log1p() / np.log(2) if is_sparse else np.log2(values + 1, dtype=float)
+        if is_sparse and self.keeps_zeros:
+            logs = values.astype(np.float64)
+            logs.eliminate_zeros()
+            logs.data = np.log2(logs.data / self.floors[logs.indices])
+            return logs
+        dense = values.toarray() if is_sparse else values
+        floored = np.where(dense == 0, self.floors, dense) if is_sparse or not lowest else dense
+        return np.log2(floored / self.floors if self.keeps_zeros else floored, dtype=np.float64)
+
+    def undo(self, logs: Array) -> Array:
+        if self.floors is None:
+            return np.exp2(logs) - 1
+        return np.exp2(logs) * (self.floors if self.keeps_zeros else 1)
+
+
+def _one_is_in_scale(sample: Array) -> bool:
+    """Adding 1 flattens values far below 1, and leaves zeros far below values far above it."""
+    if are_counts(sample) or not np.any(sample > 0):
+        return True
+    low, middle = np.quantile(sample[sample > 0], [0.05, 0.5])
+    return bool(low <= 20 and middle >= 10)
