@@ -1,12 +1,15 @@
 """What one browser session holds: its Setup, its upload, and its latest results."""
 
 from collections.abc import Callable, Hashable
+from copy import copy
 from dataclasses import dataclass, field, replace
 from hashlib import blake2b
+from secrets import token_urlsafe
 from typing import Any, TypeVar, cast
 
 import streamlit as st
 
+from pages.shell.shelf import SHELF
 from spca_core.data.spiked_model import Simulation
 from spca_core.errors import InputError
 from spca_core.export import link
@@ -16,6 +19,7 @@ from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
 
+_BYTES_A_NAME = 100
 _MOST_MARKED = 16  # data sets whose exclusions and groups a session remembers
 
 
@@ -26,10 +30,11 @@ class Upload:
     name: str
     digest: str
     content: bytes = field(compare=False, repr=False)
+    parts: tuple[str, ...] = ()  # the files' names, if several were packed into one
 
     @classmethod
-    def of(cls, name: str, content: bytes) -> "Upload":
-        return cls(name, blake2b(content).hexdigest(), content)
+    def of(cls, name: str, content: bytes, parts: tuple[str, ...] = ()) -> "Upload":
+        return cls(name, blake2b(content).hexdigest(), content, parts)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,7 @@ class Session:
     setup: Setup
     upload: Upload | None = None
     sample_sheet: Upload | None = None
+    second_file: Upload | None = None  # new observations, to be projected on the fit
     attempt: Attempt | None = None
     # The settings last used with each source, so that looking at another loses nothing.
     settings_by_source: dict[str, Settings] = field(default_factory=dict)
@@ -56,6 +62,35 @@ class Session:
     earlier_left_out: list[tuple[str, ...]] = field(default_factory=list)  # for undoing
     messages: list[str] = field(default_factory=list)  # shown once, on the next run
     memo: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+    # For reloads; see reloading.py. The ticket is this session's; the owner lasts as long as a tab.
+    ticket: str = field(default_factory=token_urlsafe, repr=False)
+    owner: str = field(default_factory=token_urlsafe)
+    has_asked: bool = False
+    awaited: Setup | None = None  # a link's, while the tab is asked whether it has the file
+
+    def lasting(self) -> "Session":
+        """A copy without what can be worked out again."""
+        held = replace(self, attempt=None, messages=[], memo={}, has_asked=True)
+        return Session(**{name: _own_copy(value) for name, value in vars(held).items()})
+
+    def sizes(self) -> dict[Hashable, int]:
+        """Roughly the bytes that `lasting` holds, by part."""
+        uploads = [value for value in vars(self).values() if isinstance(value, Upload)]
+        lists = [*self.earlier_left_out]
+        for marks in (vars(self.setup), *self.marks_by_data.values()):
+            lists += [marks["left_out"], *(group.members for group in marks["groups"])]
+        sizes: dict[Hashable, int] = {id(each.content): len(each.content) for each in uploads}
+        return sizes | {self.ticket: _BYTES_A_NAME * sum(map(len, lists))}
+
+    def without_upload(self) -> "Session":
+        """Only what concerns the examples and simulations, one of which must be in use."""
+        return Session(
+            replace(self.setup, read_options=ReadOptions()),
+            settings_by_source={k: v for k, v in self.settings_by_source.items() if k != FILE},
+            marks_by_data={k: v for k, v in self.marks_by_data.items() if not _is_file(k)},
+            marked=self.marked,
+            has_asked=True,
+        )
 
     def identity(self, setup: Setup) -> Hashable:
         """Which observations a Setup is about. A file read in another way is the same file."""
@@ -64,17 +99,21 @@ class Session:
         return setup.simulation if setup.source == SIMULATION else setup.source
 
 
+def _own_copy(value: Any) -> Any:
+    return copy(value) if isinstance(value, dict | list | set) else value
+
+
+def _is_file(identity: Hashable) -> bool:
+    return isinstance(identity, tuple)
+
+
 def session() -> Session:
     if "session" not in st.session_state:
         setup, messages = link.from_query(st.query_params.to_dict())
         started = Session(setup, messages=messages)
         if setup.source == FILE:
-            messages.append(
-                "This link is for someone's own file, which a link does not carry. Upload it on "
-                "the Data page, and the link's settings will apply."
-            )
             started.settings_by_source[FILE] = setup.settings
-            started.setup = Setup()
+            started.setup, started.awaited = Setup(), setup
         started.marked = started.identity(started.setup)
         st.session_state.session = started
     return cast(Session, st.session_state.session)
@@ -99,12 +138,12 @@ def _swap_marks(current: Session, identity: Hashable) -> dict[str, Any]:
     held, before = current.marks_by_data, current.setup
     if before.left_out or before.groups:
         held[current.marked] = {"left_out": before.left_out, "groups": before.groups}
-    if isinstance(identity, tuple) and (FILE, None) in held:  # from a settings file that came first
+    if _is_file(identity) and (FILE, None) in held:  # from a settings file that came first
         held[identity] = held.pop((FILE, None))
     fetched = held.pop(identity, {"left_out": (), "groups": ()})
     if len(held) > _MOST_MARKED:  # dragging a simulation's slider must not push out a file's
         del held[min(held, key=lambda key: not isinstance(key, Simulation))]
-    current.marked, current.earlier_left_out = identity, []
+    current.marked, current.earlier_left_out, current.second_file = identity, [], None
     return fetched
 
 
@@ -142,8 +181,16 @@ def recall(slot: str, key: Hashable) -> Any:
     return value if held_key == key else None
 
 
+def shelve() -> None:
+    """Leave what a link cannot carry where this tab will find it after a reload."""
+    current = session()
+    if current.upload is not None:
+        SHELF.put(current.ticket, current.owner, current.lasting(), current.sizes())
+
+
 def write_url() -> None:
     """Parameters that belong to a page are left alone: one bound to a widget may not be set."""
+    shelve()
     shown = {name: value for name, value in st.query_params.items() if name in link.PARAMETERS}
     query = link.to_query(setup())
     if shown != query:

@@ -12,7 +12,16 @@ _COMMANDS = {"fit": fit, "reproduce": reproduce}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        return _run(list(sys.argv[1:] if arguments is None else arguments))
+    except InputError as error:
+        print(f"spca: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _run(words: list[str]) -> int:
     if not words or (words[0].startswith("-") and words[0] not in ("-h", "--help", "--version")):
         return serve(words)
     if words[0] == "--version":
@@ -21,13 +30,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(PRODUCT)
         return 0
     options = _parser().parse_args(words)
-    try:
-        _COMMANDS[options.command].run(options)
-    except InputError as error:
-        print(f"spca: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return 130
+    _COMMANDS[options.command].run(options)
     return 0
 
 

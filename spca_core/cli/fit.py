@@ -5,6 +5,9 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import pandas as pd
 
 from spca_core import validation as valid
 from spca_core.api import fit
@@ -37,12 +40,16 @@ def _run(options: argparse.Namespace) -> None:
     limits = _limits(options)
     setup = _setup(options, limits)
     sheet = getattr(options, "sample_sheet", None)
-    data = _dataset(setup, options.file, sheet, limits)
+    data = _dataset(setup, options.files, sheet, limits).with_groups(dict(setup.groups))
+    data = _kept(data, setup, options)
+    setup = replace(setup, left_out=tuple(data.left_out.sample_names) if data.left_out else ())
     result = fit(data, **vars(setup.settings), limits=limits)
-    sourced = SourcedResult(result, setup, _whole_path(options.file), _whole_path(sheet), limits)
+    sourced = SourcedResult(
+        result, setup, _data_path(options.files), sheet and _whole_path(sheet), limits
+    )
     _say(summary(sourced))
     if options.out:
-        _export(sourced, options.out.expanduser(), [options.file, sheet, options.settings])
+        _export(sourced, options.out.expanduser(), [*options.files, sheet, options.settings])
 
 
 def _limits(options: argparse.Namespace) -> Limits:
@@ -61,19 +68,18 @@ def _setup(options: argparse.Namespace, limits: Limits) -> Setup:
     changes, overrides = given(options, Settings), given(options, ReadOptions)
     if "gamma" in changes:  # a saved budget would leave it without effect
         changes.setdefault("n_nonzero", None)
-    if options.file is None and setup.source == FILE:
+    if not options.files and setup.source == FILE:
         raise InputError(
             "There is no data. Name a FILE, or --settings for a simulation or example."
         )
-    if options.file is None and (overrides or "sample_sheet" in options):
+    if not options.files and (overrides or "sample_sheet" in options):
         raise InputError("The flags for reading need a FILE. Name one, or leave them out.")
-    # Read options that were saved beside a simulation or an example belong to some other file.
-    saved = setup.read_options if setup.source == FILE else ReadOptions()
+    if options.files and setup.source != FILE:  # all but the settings is about other data
+        setup = Setup(source=FILE, settings=setup.settings)
     return replace(
         setup,
-        source=FILE if options.file else setup.source,
         settings=replace(setup.settings, **changes),
-        read_options=replace(saved, **overrides),
+        read_options=replace(setup.read_options, **overrides),
     )
 
 
@@ -85,16 +91,54 @@ def _settings_content(path: Path) -> bytes:
         raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from error
 
 
-def _dataset(setup: Setup, path: Path | None, sheet: Path | None, limits: Limits) -> Dataset:
-    if path:
-        return read(path, **vars(setup.read_options), sample_sheet=sheet, limits=limits)
+def _dataset(setup: Setup, paths: list[Path], sheet: Path | None, limits: Limits) -> Dataset:
+    if paths:
+        source: Any = paths if len(paths) > 1 else paths[0]
+        return read(source, **vars(setup.read_options), sample_sheet=sheet, limits=limits)
     if setup.source == SIMULATION:
         return draw(setup.simulation, limits)
     return EXAMPLES[setup.source].load()
 
 
-def _whole_path(path: Path | None) -> str | None:
-    return str(path.expanduser().resolve()) if path else None
+def _kept(data: Dataset, setup: Setup, options: argparse.Namespace) -> Dataset:
+    names = list(getattr(options, "leave_out", setup.left_out))
+    for condition in getattr(options, "leave_out_where", ()):
+        names += _named_by(condition, data)
+    try:
+        return data.without(names)
+    except InputError as error:
+        if "leave_out" in options or not setup.left_out:
+            raise
+        raise InputError(
+            f"The settings file leaves observations out. {error} --leave-out replaces its list."
+        ) from error
+
+
+def _named_by(condition: str, data: Dataset) -> list[str]:
+    labels = {str(name): column for name, column in data.labels.items()}
+    label = max((name for name in labels if condition.startswith(f"{name}=")), key=len, default="")
+    if not label:
+        raise InputError(
+            f"--leave-out-where {condition} names no label. Write LABEL=VALUE. The labels are: "
+            f"{valid.listing(labels, most=12) or 'none'}."
+        )
+    column, value = labels[label], condition[len(label) + 1 :]
+    is_number = column.dtype.kind in "iuf"
+    wanted = pd.to_numeric(value, errors="coerce") if is_number else value
+    matches = ((column if is_number else column.astype("string")) == wanted).fillna(False)
+    if not matches.any():
+        values = valid.listing(column.dropna().unique())
+        raise InputError(f"No observation has {condition}. Give one of {values}.")
+    return [name for name, match in zip(data.sample_names, matches, strict=True) if match]
+
+
+def _data_path(paths: list[Path]) -> str | tuple[str, ...] | None:
+    whole = tuple(map(_whole_path, paths))
+    return whole if len(whole) > 1 else next(iter(whole), None)
+
+
+def _whole_path(path: Path) -> str:
+    return str(path.expanduser().resolve())
 
 
 def _say(text: str) -> None:

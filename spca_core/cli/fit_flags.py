@@ -28,11 +28,18 @@ _READING: dict[type, dict[str, Any]] = {
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "spca fit [FILE] [options]"
+    parser.usage = "spca fit [FILE ...] [options]"
     add: Callable[..., object] = parser.add_argument
-    add("file", nargs="?", type=Path, metavar="FILE", help="A table, in any format the app reads.")
+    about = "A table, in any format the app reads. Several files, or a folder, become one table."
+    add("files", nargs="*", type=Path, metavar="FILE", help=about)
     add("--settings", type=Path, metavar="F", help="A settings.json; flags override it.")
     add("--out", type=Path, metavar="DIR", help="Write tables, figures, report and script here.")
+
+    add = _section(parser, "the observations")
+    about = "Fit without these observations. With no name, put back those of --settings."
+    add("--leave-out", metavar="NAME", nargs="*", action="extend", help=about)
+    about = "Also leave out those whose label has this value, as in batch=3. May be repeated."
+    add("--leave-out-where", metavar="LABEL=VALUE", action="append", help=about)
 
     add = _section(parser, "the fit")
     for name, declared in declarations(Settings).items():

@@ -10,13 +10,14 @@ import plotly.graph_objects as go
 
 from spca_core.analysis import Result
 from spca_core.analysis.observations import distances
+from spca_core.data.simulation import draw
 from spca_core.export import tables
 from spca_core.export.gallery import gallery
 from spca_core.export.report import report
 from spca_core.export.script import script
 from spca_core.export.settings_file import to_json
 from spca_core.export.sourced import SourcedResult
-from spca_core.export.summary import summary
+from spca_core.export.summary import printable, summary
 from spca_core.readers.examples import FOLDER
 
 Files = dict[str, Callable[[], bytes]]
@@ -60,15 +61,16 @@ def data_files(sourced: SourcedResult) -> Files:
         stem = sourced.example.file.partition(".")[0]
         paths = [FOLDER / sourced.example.file, *FOLDER.glob(f"{stem}.LICENSE")]
         return {path.name: path.read_bytes for path in paths}
-    if data.simulation and data.n * data.p <= MOST_SIMULATED_CELLS:
-        return {SIMULATED_DATA: partial(tables.dataset_csv, data)}
+    if (model := data.simulation) and model.n * model.p <= MOST_SIMULATED_CELLS:
+        return {SIMULATED_DATA: lambda: tables.dataset_csv(draw(model) if data.left_out else data)}
     return {}
 
 
 def image(figure: Callable[[], go.Figure], kind: str, result: Result) -> bytes:
     from spca_core.export.images import to_image  # matplotlib takes half a second to load
 
-    return to_image(figure(), kind, f"Preparation: {result.preparation}.")
+    footnote = f"Preparation: {result.preparation}. {printable(result.data.exclusion(most=3))}"
+    return to_image(figure(), kind, footnote.strip())
 
 
 def zipped(files: Files) -> bytes:

@@ -16,6 +16,9 @@ _NOISES = {
     "gaussian": "Gaussian noise",
     "heavy": "heavy-tailed noise",
     "unequal": "Gaussian noise of unequal variances",
+    "correlated": "Gaussian noise correlated at 0.5 between neighbouring features",
+    "outliers": "Gaussian noise, with 3% of the observations replaced by noise five times as large",
+    "missing": "Gaussian noise, with 20% of the cells missing",
 }
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
@@ -46,9 +49,13 @@ def counted(count: int, thing: str) -> str:
 
 def _data(result: Result) -> list[str]:
     data, settings = result.data, result.settings
-    sentences = [f"The data are {counted(data.n, 'observation')} of {counted(data.p, 'feature')}."]
+    n = data.n + (data.left_out.n if data.left_out else 0)
+    size = f"{counted(n, 'observation')} of {counted(data.p, 'feature')}"
+    given = "the covariance or correlation matrix of " * (data.covariance_n is not None)
+    sentences = [f"The data are {given}{size}."]
     if data.simulation:
         sentences.append(_simulation(data.simulation))
+    sentences += filter(None, [data.exclusion(most=12)])
     sentences.append(f"Preparation: {result.preparation}.")
     if settings.wavelet:
         sentences.append(

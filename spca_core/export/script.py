@@ -3,6 +3,7 @@
 Whatever comes from a user's file appears only as an ASCII string literal.
 """
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -27,7 +28,7 @@ from pathlib import Path
 import spca_core as sp
 
 here = Path(__file__).parent
-path = sys.argv[1] if len(sys.argv) > 1 else here / {path!a}
+path = {path}
 {limits}data = sp.read({arguments})
 '''
 _FIT = """result = sp.fit({arguments})
@@ -49,12 +50,34 @@ def script(sourced: SourcedResult) -> str:
         template, arguments = _READ, ["path", *_keywords(given if sourced.data_path else {})]
         if sourced.sheet_path:
             arguments.append(f"sample_sheet=here / {sourced.sheet_path!a}")
-    path = sourced.example.file if sourced.example else sourced.data_path
+    path = _path(sourced.example.file if sourced.example else sourced.data_path)
     loading = template.format(
         product=PRODUCT, path=path, limits=limits, arguments=_lines(arguments + last)
     )
     fitting = ["data", *_keywords(asdict(sourced.result.settings)), *last]
-    return loading + _FIT.format(arguments=_lines(fitting))
+    return loading + _marks(sourced) + _FIT.format(arguments=_lines(fitting))
+
+
+def _path(path: str | tuple[str, ...] | None) -> str:
+    if isinstance(path, tuple):
+        return f"sys.argv[1:] or [{_lines([f'here / {name!a}' for name in path])}]"
+    return f"sys.argv[1] if len(sys.argv) > 1 else here / {path!a}"
+
+
+def _marks(sourced: SourcedResult) -> str:
+    lines = []
+    if groups := sourced.setup.groups:
+        entries = [f"{name!a}: {_names(members, 2)}" for name, members in groups]
+        lines.append(f"data = data.with_groups({{{_lines(entries)}}})\n")
+    if left_out := sourced.result.data.left_out:
+        lines.append(f"data = data.without({_names(left_out.sample_names, 1)})\n")
+    return "".join(lines)
+
+
+def _names(names: Sequence[str], depth: int) -> str:
+    """A list literal, with a few names to a line."""
+    lines = [", ".join(map(ascii, names[k : k + 5])) for k in range(0, len(names), 5)]
+    return "[" + (",\n" + "    " * depth).join(lines) + "]"
 
 
 def _keywords(values: dict[str, Any]) -> list[str]:

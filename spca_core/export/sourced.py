@@ -19,7 +19,7 @@ class SourcedResult:
     result: Result
     setup: Setup
     # Where the script finds a user's own files. A bare name is looked for beside the script.
-    data_path: str | None = None
+    data_path: str | tuple[str, ...] | None = None
     sheet_path: str | None = None
     limits: Limits = DEFAULT_LIMITS
 

@@ -73,6 +73,7 @@ def _fit(result: Result) -> list[str]:
     settings, usual = vars(result.settings), vars(Settings())
     changed = {name: value for name, value in settings.items() if value != usual[name]}
     return [
+        *filter(None, [result.data.exclusion(most=12)]),
         f"Preparation: {result.preparation}.",
         f"Settings: {_flags(changed) or 'the defaults, which are the paper’s'}",
     ]

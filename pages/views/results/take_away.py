@@ -1,5 +1,6 @@
 """The tab of downloads."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -67,7 +68,10 @@ def _to_repeat(sourced: SourcedResult, files: Files) -> None:
 
 def _sourced(result: Result) -> SourcedResult:
     session = state.session()
-    if session.setup.source != FILE or session.upload is None:
-        return SourcedResult(result, session.setup)
-    sheet = session.sample_sheet
-    return SourcedResult(result, session.setup, session.upload.name, sheet.name if sheet else None)
+    # Names that the file lacks, as it is read now, would stop the command.
+    out = result.data.left_out
+    setup = replace(session.setup, left_out=tuple(out.sample_names) if out else ())
+    upload, sheet = session.upload, session.sample_sheet
+    if setup.source != FILE or upload is None:
+        return SourcedResult(result, setup)
+    return SourcedResult(result, setup, upload.parts or upload.name, sheet.name if sheet else None)
