@@ -11,7 +11,7 @@ from spca_core.readers import vocabulary
 from spca_core.readers.corner import HEIGHT, WIDTH, Corner, Role
 from spca_core.readers.grid import Indices, spell_numbers
 from spca_core.readers.layout.draft import Layout
-from spca_core.readers.layout.orientation import UNKNOWN, stated_orientation
+from spca_core.readers.layout.orientation import matrix_orientation, stated_orientation
 from spca_core.readers.margins import Margin, read_labels, unique_names
 from spca_core.readers.missing import mark_missing
 from spca_core.readers.table import Job, Table
@@ -32,11 +32,12 @@ _DENSE_ONLY = (
 def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     """Build the data set. This spends the grid, so it comes last."""
     grid = layout.grid
-    corner = "" if layout.name_column is None else layout.header[layout.name_column]
-    row_names = None if layout.name_column is None else grid.column(layout.name_column, layout.rows)
-    column_names = None
-    if layout.header_row is not None:
-        column_names = [layout.header[column] for column in layout.columns.tolist()]
+    corner, row_names = table.row_title, _pick(table.row_names, layout.rows)
+    if layout.name_column is not None:
+        corner = layout.header[layout.name_column]
+        row_names = grid.column(layout.name_column, layout.rows)
+    header = table.column_names if layout.header_row is None else layout.header
+    column_names = _pick(header, layout.columns)
     down = Margin(row_names, corner, read_labels(grid, layout.rows, layout.label_columns))
     # A corner cell such as "Sample/Wavelength" heads both sides.
     title = re.sub(r"^[^/\\(]{3,}[/\\]\s*", "", corner) if vocabulary.names_axis(corner) else ""
@@ -52,15 +53,12 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
 def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:
     if refused := [option for option in _DENSE_ONLY if getattr(job.options, option)]:
         raise InputError(f"A sparse matrix is read whole. Leave out the option {refused[0]}.")
-    orientation = stated_orientation(table, job) or UNKNOWN
+    orientation = stated_orientation(table, job) or matrix_orientation(table)
     job.use(features_in_rows=orientation.features_in_rows)
     job.notes.append(orientation.note)
-    down, across = (
-        Margin(None, "", pd.DataFrame(index=pd.RangeIndex(length))).with_labels(labels)
-        for length, labels in zip(
-            table.grid.shape, (table.row_labels, table.column_labels), strict=True
-        )
-    )
+    height, width = (pd.DataFrame(index=pd.RangeIndex(length)) for length in table.grid.shape)
+    down = Margin(table.row_names, table.row_title, height).with_labels(table.row_labels)
+    across = Margin(table.column_names, "", width).with_labels(table.column_labels)
     matrix = table.grid.T.tocsr() if orientation.features_in_rows else table.grid.copy()
     matrix.data = mark_missing(matrix.data, job)
     samples, features = (across, down) if orientation.features_in_rows else (down, across)
@@ -70,6 +68,10 @@ def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:
 def sparse_corner(table: Table) -> Corner:
     cells = [spell_numbers(row) for row in table.grid[:HEIGHT, :WIDTH].toarray()]
     return Corner(cells, [[Role.numbers] * len(row) for row in cells])
+
+
+def _pick(names: list[str] | None, indices: Indices) -> list[str] | None:
+    return None if names is None else [names[index] for index in indices.tolist()]
 
 
 def _part(labels: pd.DataFrame, indices: Indices) -> pd.DataFrame:

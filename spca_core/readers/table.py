@@ -26,6 +26,10 @@ class Table:
         The layout as far as the format fixes it.
     orientation_reason : str
         Why `known.features_in_rows` is what it is.
+    row_names, column_names : list of str or None
+        Names stored outside the cells, one for each row and each column of the grid.
+    row_title : str
+        The heading of those row names, such as "Wavelength (nm)".
     row_labels, column_labels : DataFrame
         Descriptions stored outside the cells, indexed by row and by column of the grid.
     is_matrix : bool
@@ -35,6 +39,9 @@ class Table:
     grid: Any
     known: ReadOptions = field(default_factory=ReadOptions)
     orientation_reason: str = ""
+    row_names: list[str] | None = None
+    column_names: list[str] | None = None
+    row_title: str = ""
     row_labels: pd.DataFrame = field(default_factory=pd.DataFrame)
     column_labels: pd.DataFrame = field(default_factory=pd.DataFrame)
     is_matrix: bool = False

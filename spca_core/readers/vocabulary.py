@@ -105,6 +105,16 @@ looks_like_sample = _has(
 )
 
 
+_FILE_PARTS = re.compile(
+    r"(?i)^.*[/\\](?=.*\.\w+$)|(\.(sorted|bam|sam|cel|gz|txt|csv|tsv|fastq|raw|d|wiff|mzx?ml))+$"
+)
+
+
+def without_file_parts(name: str) -> str:
+    """A name without the folder and the endings of the file that it was taken from."""
+    return _FILE_PARTS.sub("", name[-200:])
+
+
 def names_nothing(name: str) -> bool:
     """No name, or the one that pandas gives a column without."""
     return not name or name.startswith(("Unnamed: ", "__index_level_"))

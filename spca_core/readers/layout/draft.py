@@ -10,9 +10,9 @@ from spca_core.readers.layout import keys, labels, naming
 from spca_core.readers.layout.columns import Columns, Reason, Reasons, text_columns
 from spca_core.readers.layout.extent import Extent, extent_of_matrix, find_extent
 from spca_core.readers.layout.orientation import (
-    UNKNOWN,
     Orientation,
     guess_orientation,
+    matrix_orientation,
     stated_orientation,
 )
 from spca_core.readers.layout.rows import text_rows, unannotated_rows, undated_rows
@@ -58,7 +58,7 @@ def find_layout(table: Table, job: Job) -> Layout:
     orientation = stated_orientation(table, job)
     if table.is_matrix:
         draft = _Draft(extent_of_matrix(table.grid, options, job), options, table.known)
-        orientation = orientation or UNKNOWN
+        orientation = orientation or matrix_orientation(table)
     else:
         draft = _Draft(find_extent(table.grid, options, job), options, table.known)
         draft.guess_from_contents()

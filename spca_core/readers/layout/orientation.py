@@ -46,13 +46,22 @@ class Orientation:
 UNKNOWN = Orientation(False, "nothing in the file tells", is_ambiguous=True)
 
 
-def stated_orientation(view: Table, job: Job) -> Orientation | None:
+def stated_orientation(table: Table, job: Job) -> Orientation | None:
     """The orientation, if the user or the format states it."""
     if job.options.features_in_rows is not None:
         return Orientation(job.options.features_in_rows, "that was asked for")
-    if view.known.features_in_rows is not None:
-        return Orientation(view.known.features_in_rows, view.orientation_reason)
+    if table.known.features_in_rows is not None:
+        return Orientation(table.known.features_in_rows, table.orientation_reason)
     return None
+
+
+def matrix_orientation(table: Table) -> Orientation:
+    """A stored matrix has only its names to tell by."""
+    for_rows, for_columns = (
+        _name_clues(_some_of(names), side) + _axis_clues(names[:2000], side)
+        for names, side in [(table.row_names or [], "row"), (table.column_names or [], "column")]
+    )
+    return _weigh(for_rows, for_columns)
 
 
 def guess_orientation(
@@ -84,10 +93,11 @@ def guess_orientation(
             and _are_replicates(column_names)
         ):
             for_rows.append(Clue(WEAK, "the column names look like replicates"))
-    return _weigh(for_rows + [Clue(-clue.weight, clue.reason) for clue in for_columns])
+    return _weigh(for_rows, for_columns)
 
 
-def _weigh(clues: list[Clue]) -> Orientation:
+def _weigh(for_rows: list[Clue], for_columns: list[Clue]) -> Orientation:
+    clues = for_rows + [Clue(-clue.weight, clue.reason) for clue in for_columns]
     total = sum(clue.weight for clue in clues)
     in_rows = total > 1
     agreeing = [clue for clue in clues if (clue.weight > 0) == in_rows]
