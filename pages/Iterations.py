@@ -2,23 +2,31 @@
 
 import streamlit as st
 
-from pages.shell import controls, current, show
+from pages.shell import controls, current, live, show
 from pages.shell.navigation import ensure_shell
+from pages.shell.sidebar import SLIDERS, held_settings
 from pages.views.iterations.guide import READING_THE_PANELS
 from pages.views.iterations.headline import headline
-from pages.views.iterations.player import load_plotly, show_player
+from pages.views.iterations.player import pinned_run, show_player
 from pages.views.model_check import show_model_check
 from spca_core.figures.scree import scree_figure
 
 ensure_shell()
 
-load_plotly()
-result = current.result()
-headline(result)
-if result.history[0].m:
-    show_player(result)
-else:
-    show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
-show_model_check(result)
-show.notes(reversed(result.notes))  # the verdict first, since only a line or two is in view
-controls.folded("How to read the panels", "show_guide", lambda: st.markdown(READING_THE_PANELS))
+
+def page(request: live.Request) -> None:
+    with current.trying(held_settings(request.held)):
+        with st.container(key="fit_status"):
+            result = current.result()
+            ghost = pinned_run(result, request)
+        headline(result)
+        if result.history[0].m:
+            show_player(result, ghost, request)
+        else:
+            show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
+        show_model_check(result)
+    show.notes(reversed(result.notes))  # the verdict first, since only a line or two is in view
+    controls.folded("How to read the panels", "show_guide", lambda: st.markdown(READING_THE_PANELS))
+
+
+live.stage(page, SLIDERS)

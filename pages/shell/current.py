@@ -1,39 +1,134 @@
 """The session's fit. Each stage is redone only when something it depends on changes."""
 
 import time
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
-from pages.shell import loaded, state
-from pages.shell.caches import staged
+from pages.shell import loaded, marking, state
+from pages.shell.caches import draws, is_shared, staged
 from spca_core.analysis import Problem, Result, pose, solve
+from spca_core.data.dataset import Dataset
+from spca_core.data.simulation import draw
 from spca_core.extensions.step import Step
+from spca_core.settings import Settings
+from spca_core.setups import SIMULATION, Setup
 from spca_core.studies.tuning import resolve_gamma
 
 _PROGRESS_AFTER = 0.5  # seconds
 
+_tried: ContextVar[Settings | None] = ContextVar("tried_settings", default=None)
 
-def fit_key() -> Hashable:
+
+@contextmanager
+def trying(tried: Settings) -> Iterator[None]:
+    """Inside, the current fit has these settings. The session's own stay as they are."""
+    token = _tried.set(tried)
+    try:
+        yield
+    finally:
+        _tried.reset(token)
+
+
+def settings() -> Settings:
+    return _tried.get() or state.setup().settings
+
+
+def setup() -> Setup:
+    return replace(state.setup(), settings=settings())
+
+
+def fit_key(of: Setup | None = None) -> Hashable:
     """Changes whenever the fit does."""
-    return loaded.data_key(), state.setup().settings
+    return (_data_key(of), of.settings) if of else (loaded.data_key(), settings())
 
 
 def problem() -> Problem:
-    settings = state.setup().settings.for_data
-    key = loaded.data_key(), settings
-    return staged("problem", key, lambda: pose(loaded.dataset(), settings))
+    return _problem(setup(), "problem")
 
 
 def result() -> Result:
+    return marking.with_groups(result_of(setup(), "result"))
+
+
+def result_of(chosen: Setup, slot: str) -> Result:
+    """The fit of any Setup with the session's source. Other sessions may have the same object."""
     # The placeholder is there on every run, so that what follows it keeps its place on the page.
-    status = st.empty()
-    return state.remember("result", fit_key(), lambda: _fit(status))
+    fit = partial(_fit, chosen, "problem" if slot == "result" else f"{slot} problem", st.empty())
+    if is_shared(chosen):
+        slot = "result"
+    return staged(
+        slot, fit_key(chosen), fit, parent=("problem", _problem_key(chosen)), setup=chosen
+    )
 
 
-def _fit(status: Any) -> Result:
-    settings, shown_at = state.setup().settings, time.monotonic() + _PROGRESS_AFTER
+def _has_session_data(chosen: Setup) -> bool:
+    own = state.setup()
+    return (chosen.simulation, chosen.left_out) == (own.simulation, own.left_out)
+
+
+def _data_key(chosen: Setup) -> Hashable:
+    if _has_session_data(chosen):
+        return loaded.data_key()
+    return state.session().identity(chosen), chosen.left_out
+
+
+def _problem_key(chosen: Setup) -> Hashable:
+    return _data_key(chosen), chosen.settings.for_data
+
+
+def _problem(chosen: Setup, slot: str) -> Problem:
+    def posed() -> Problem:
+        made = pose(_dataset(chosen), chosen.settings.for_data)
+        redrawable = chosen.source == SIMULATION and not chosen.left_out and is_shared(chosen)
+        return replace(made, data=_Redrawn.of(made.data)) if redrawable else made
+
+    key = _problem_key(chosen)
+    if is_shared(chosen) or state.recall("problem", key):
+        slot = "problem"
+    return staged(slot, key, posed, setup=chosen)
+
+
+def _dataset(chosen: Setup) -> Dataset:
+    if _has_session_data(chosen):
+        return loaded.dataset()
+    whole = draw(chosen.simulation) if chosen.source == SIMULATION else loaded.whole_dataset()
+    return whole.without(set(chosen.left_out).intersection(whole.sample_names))
+
+
+class _Redrawn(Dataset):
+    """A simulation that lets go of its values, and draws them again if they are asked for.
+
+    A fit in wavelets reads only the coefficients, so this halves what the cache holds for it.
+    """
+
+    @classmethod
+    def of(cls, data: Dataset) -> Dataset:
+        lean = object.__new__(cls)
+        vars(lean).update({name: part for name, part in vars(data).items() if name != "values"})
+        return lean
+
+    def __getattr__(self, name: str) -> Any:
+        if name != "values" or not (model := self.simulation):
+            raise AttributeError(name)
+        return draws.get(("dataset", model), partial(draw, model)).values
+
+    @property
+    def n(self) -> int:
+        return len(self.sample_names)
+
+    @property
+    def p(self) -> int:
+        return len(self.feature_names)
+
+
+def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
+    settings, shown_at = chosen.settings, time.monotonic() + _PROGRESS_AFTER
 
     def progress(share: float, text: str = "Cross-validating γ…") -> None:
         nonlocal shown_at
@@ -46,7 +141,7 @@ def _fit(status: Any) -> Result:
         progress(step.index / settings.max_iter, text)
 
     with status, st.spinner("Fitting…"):
-        posed = problem()
+        posed = _problem(chosen, problem_slot)
         settings, notes = resolve_gamma(posed, settings, on_progress=progress)
         fitted = solve(posed, settings, on_step=report)
     status.empty()

@@ -12,13 +12,14 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from pages.shell import show, state
+from pages.shell import show, state, turns
 from spca_core.errors import InputError
 
 T = TypeVar("T")
 
 _SLICE = 1.5  # seconds of work between redraws, at least
 _WORK_PER_DRAWING = 5  # so a slow figure cannot take more than a sixth of the time
+_LEAST_SHARE = 0.1  # of the time, which work keeps however busy the server is
 _TICK = 0.1  # seconds between moves of the progress bar
 
 
@@ -28,6 +29,7 @@ class Work(Generic[T]):
     results: list[T] = field(default_factory=list)
     done: bool = False
     seconds: float = 0.0  # spent on it so far
+    waits_until: float = 0.0  # at the latest, while other sessions are being answered
     refusal: str = ""  # the message of the InputError that ended it
     steps: Iterator[T | None] | None = None
     # An interrupted script finishes its step in its own thread while the next one starts.
@@ -162,9 +164,14 @@ def _work_for(
     start: Callable[[], Iterator[T | None]],
     report: Callable[[], None],
 ) -> None:
+    turns.step_aside()
     began = reported = time.monotonic()
     while work.running and not work.done and time.monotonic() < began + seconds:
-        work.advance(start)
+        if (now := time.monotonic()) < work.waits_until and turns.others_are_waiting():
+            time.sleep(turns.PAUSE)
+        else:
+            work.advance(start)
+            work.waits_until = now + (time.monotonic() - now) / _LEAST_SHARE
         if time.monotonic() >= reported + _TICK:
             reported = time.monotonic()
             report()  # also where Streamlit can interrupt the script

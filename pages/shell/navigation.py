@@ -5,7 +5,7 @@ from contextvars import ContextVar
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from pages.shell import show, state
+from pages.shell import live, marking, pin, show, state, turns
 from pages.shell.sidebar import sidebar
 from spca_core.errors import InputError
 from spca_core.locations import APP_ROOT, ASSETS
@@ -26,6 +26,7 @@ threadpool_limits(1)
 _inside = ContextVar("inside_shell", default=False)
 
 
+@turns.serving()
 def run() -> None:
     st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
@@ -37,11 +38,17 @@ def run() -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · Sparse PCA Explorer")
 
+    pin.read_link()
     session = state.session()
-    sidebar()
+    live.begin_page()
+    uses_setup = page.title != "Learn"
+    if uses_setup:
+        sidebar(traced=page.title == "Iterations")
     with st.container():
         while session.messages:
             show.warning(session.messages.pop(0))
+        if uses_setup:
+            marking.exclusion_banner()
 
     token = _inside.set(True)
     try:
@@ -50,7 +57,7 @@ def run() -> None:
         show.error(error)
     finally:
         _inside.reset(token)
-        state.write_url()  # last, since the browser redraws all widgets for a new address
+        pin.write_url()  # last, since the browser redraws all widgets for a new address
 
 
 def ensure_shell() -> None:

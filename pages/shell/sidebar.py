@@ -1,10 +1,14 @@
 """The sidebar: the data, the four controls that the product is about, and the rest folded."""
 
 import re
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import streamlit as st
 
-from pages.shell import controls, state
+from pages.shell import controls, live, state
+from pages.shell.gamma_trace import TRACE, gamma_trace
 from pages.shell.simulation_controls import simulation_controls
 from pages.shell.sources import source_menu
 from spca_core.declaration import declarations
@@ -12,59 +16,104 @@ from spca_core.method.itspca import GAMMA
 from spca_core.settings import ALGORITHM, PREPARATION, Settings
 from spca_core.setups import SIMULATION
 
+SLIDERS = ("alpha", "gamma", "m")
 _M_STOPS = (*range(1, 11), 12, 15, 20, 30, 40, 50)
 _DECLARED = declarations(Settings)
 _USUAL_BUDGET = 20
 _GAMMA_ENDS = (6.0, 60.0, 600.0)  # real data can need far more, so reaching an end extends it
 
 
-def sidebar() -> None:
+def sidebar(*, traced: bool) -> None:
     with st.sidebar:
         source_menu()
         # A container of its own, so the controls below keep their place when it is empty.
         with st.container():
             if state.setup().source == SIMULATION:
                 controls.folded("Simulation", "show_simulation", simulation_controls)
-        _main_controls()
+        _main_controls(traced)
         _beyond_the_paper()
         controls.folded(PREPARATION, "show_preparation", lambda: controls.section(PREPARATION))
         controls.folded(ALGORITHM, "show_algorithm", _algorithm)
 
 
-def _main_controls() -> None:
-    settings = state.setup().settings
-    controls.setting("alpha", st.slider, max_value=max(10.0, settings.alpha))
+class _Scales(NamedTuple):
+    """All in the sidebar that depends on the four main settings, besides their own values."""
 
+    alpha_end: float
+    gamma_end: float
+    gamma_meaning: str
+    m_stops: list[str]
+    budget: object
+
+
+def _scales() -> _Scales:
+    settings = state.setup().settings
     gamma = GAMMA if settings.gamma == "auto" else settings.gamma
     meaning = "cross-validated; move to set" if settings.gamma == "auto" else "threshold"
-    controls.declared(
-        _DECLARED["gamma"],
-        "gamma",
-        gamma,
-        lambda new: state.change_settings(gamma=new, n_nonzero=None),
-        st.slider,
-        label=f"γ · {meaning if settings.n_nonzero is None else 'move to drop the budget'}",
-        max_value=next((end for end in _GAMMA_ENDS if gamma < end), gamma),
-    )
-    controls.setting("threshold", st.segmented_control, required=True, width="stretch")
     stops = sorted({*_M_STOPS, 1 if settings.m == "auto" else settings.m})
+    return _Scales(
+        max(10.0, settings.alpha),
+        next((end for end in _GAMMA_ENDS if gamma < end), gamma),
+        meaning if settings.n_nonzero is None else "move to drop the budget",
+        ["auto", *map(str, stops)],
+        settings.n_nonzero,
+    )
+
+
+def _main_controls(traced: bool) -> None:
+    settings, scales = state.setup().settings, _scales()
+
+    def control(name: str, value: Any, widget: controls.Widget, **options: Any) -> None:
+        controls.declared(_DECLARED[name], name, value, partial(_set, name), widget, **options)
+
+    control("alpha", settings.alpha, st.slider, max_value=scales.alpha_end)
+    gamma = GAMMA if settings.gamma == "auto" else settings.gamma
+    label = f"γ · {scales.gamma_meaning}"
+    control("gamma", gamma, st.slider, label=label, max_value=scales.gamma_end)
+    with st.container():
+        if traced:
+            gamma_trace(scales.gamma_end)
+    control("threshold", settings.threshold, st.segmented_control, required=True, width="stretch")
+    about, write = _DECLARED["m"], partial(_set, "m")
     controls.bound(
         st.select_slider,
-        _DECLARED["m"].label,
+        about.label,
         "m",
         str(settings.m),
-        lambda new: set_m(new if new == "auto" else int(new)),
-        options=["auto", *map(str, stops)],
-        help=_DECLARED["m"].help,
+        write,
+        options=scales.m_stops,
+        help=about.help,
     )
 
 
-def set_m(m: int | str) -> None:
-    """Budgets given one by one are cut short, or the last is repeated."""
-    budget = state.setup().settings.n_nonzero
-    if isinstance(budget, tuple) and isinstance(m, int):
+def _set(name: str, value: Any) -> None:
+    """Where the sidebar has nothing new to show, only the page's live part runs again."""
+    scales, is_drawn = _scales(), live.is_up_to_date()
+    state.change_settings(**_changes(name, value))
+    if is_drawn and _scales() == scales:
+        live.rerun_only(*([] if name == "gamma" else [TRACE]))
+
+
+def held_settings(held: live.Held | None) -> Settings:
+    """The settings that a slider would give if it were let go where it is held."""
+    settings = state.setup().settings
+    if held is None:
+        return settings
+    stops = _scales().m_stops
+    value = held.among(stops) if held.slider == "m" else held.position
+    return replace(settings, **_changes(held.slider, value))
+
+
+def _changes(name: str, value: Any) -> dict[str, Any]:
+    """Moving γ drops a budget. Budgets given one by one are cut to m, or the last is repeated."""
+    if name == "gamma":
+        return {"gamma": value, "n_nonzero": None}
+    if name != "m" or value == "auto":
+        return {name: value}
+    m, budget = int(value), state.setup().settings.n_nonzero
+    if isinstance(budget, tuple):
         budget = (budget + budget[-1:] * m)[:m]
-    state.change_settings(m=m, n_nonzero=budget)
+    return {"m": m, "n_nonzero": budget}
 
 
 def _beyond_the_paper() -> None:

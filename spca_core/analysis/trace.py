@@ -3,20 +3,31 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spca_core.analysis.result import Result
 from spca_core.caching import cached_property
 from spca_core.extensions.step import Stage, Step
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.subspace import canonical_angles, loss, nonzero_rows
+from spca_core.method.subspace import loss
 from spca_core.method.theory import high_signal_set
 
 
-def degrees(a: Array, b: Array, count: int) -> Array:
-    """`count` canonical angles, largest first. A direction that one basis lacks is at 90°."""
-    rows = nonzero_rows(np.hstack([a, b]))
-    angles = np.degrees(canonical_angles(a[rows], b[rows]))
-    return np.concatenate([np.full(count - len(angles), 90.0), angles])
+def degrees(these: list[Array], those: list[Array], count: int) -> Array:
+    """For each pair of bases, `count` canonical angles, largest first.
+
+    A direction that one basis lacks is at 90°. Sines come from the part of the smaller basis that
+    lies outside the larger, since cosines alone lose small angles.
+    """
+    inside, outside = np.zeros((2, len(these), count, count))
+    outside[:] = np.eye(count)
+    for k, pair in enumerate(zip(these, those, strict=True)):
+        small, large = sorted(pair, key=lambda basis: basis.shape[1])
+        overlap, m = large.T @ small, small.shape[1]
+        rest = small - large @ overlap
+        inside[k, :m, :m], outside[k, :m, :m] = overlap.T @ overlap, rest.T @ rest
+    squares = np.linalg.eigvalsh(outside)[:, ::-1], np.linalg.eigvalsh(inside)
+    return np.asarray(np.degrees(np.arctan2(*np.sqrt(np.maximum(squares, 0.0)))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +47,17 @@ class Trace:
         chosen = sorted({*range(most // 3), *map(int, later), len(history) - 1})
         return cls(result, tuple(history[k] for k in chosen))
 
+    def ending(self) -> "Trace":
+        """Only the steps that a picture of the last one draws on."""
+        thresholded = [step for step in self.steps if step.stage == Stage.THRESHOLD]
+        alive = [step for step in self.steps if step.m]
+        needed = {*thresholded[-1:], *alive[-1:], self.steps[-1]}
+        return Trace(self.result, tuple(step for step in self.steps if step in needed))
+
     @property
     def m(self) -> int:
         """The dimension that the run set out with."""
-        return self.steps[0].m
+        return self.result.history[0].m
 
     @cached_property
     def bases(self) -> list[Array]:
@@ -61,7 +79,7 @@ class Trace:
     def angles_to_truth(self) -> Array | None:
         if self.truth is None:
             return None
-        return np.array([degrees(basis, self.truth, self.m) for basis in self.bases])
+        return degrees(self.bases, [self.truth] * len(self.steps), self.m)
 
     @cached_property
     def losses(self) -> Array | None:
@@ -76,16 +94,17 @@ class Trace:
 
     @cached_property
     def angles_to_final(self) -> Array:
-        return np.array([degrees(basis, self.bases[-1], self.m) for basis in self.bases])
+        return degrees(self.bases, self.bases[-1:] * len(self.steps), self.m)
 
     @cached_property
     def angles_to_previous(self) -> Array:
-        return np.array(
-            [
-                degrees(basis, before.working_basis, self.m) if before else np.full(self.m, np.nan)
-                for basis, before in zip(self.bases, self.previous, strict=True)
-            ]
-        )
+        earlier = [
+            before.working_basis if before else basis
+            for basis, before in zip(self.bases, self.previous, strict=True)
+        ]
+        angles = degrees(self.bases, earlier, self.m)
+        angles[[before is None for before in self.previous]] = np.nan
+        return angles
 
     @cached_property
     def supports(self) -> list[Indices]:
@@ -94,14 +113,20 @@ class Trace:
         return [sparse if step.stage == Stage.REFINED else step.support for step in self.steps]
 
     @cached_property
+    def _selected(self) -> NDArray[np.bool_]:
+        selected = np.zeros((len(self.steps), self.result.data.p), dtype=bool)
+        for row, support in zip(selected, self.supports, strict=True):
+            row[support] = True
+        return selected
+
+    @cached_property
     def sizes(self) -> Indices:
         return np.array([len(support) for support in self.supports])
 
     @cached_property
     def entered(self) -> Indices:
         """Features gained since the step before in `steps`."""
-        pairs = zip(self.supports[1:], self.supports, strict=False)
-        return np.array([0, *(len(np.setdiff1d(*pair, assume_unique=True)) for pair in pairs)])
+        return np.append(0, np.count_nonzero(self._selected[1:] > self._selected[:-1], axis=1))
 
     @cached_property
     def left(self) -> Indices:
@@ -119,7 +144,7 @@ class Trace:
     def in_high_signal(self) -> Indices | None:
         if self.high_signal is None:
             return None
-        return np.array([np.isin(support, self.high_signal).sum() for support in self.supports])
+        return np.asarray(self._selected[:, self.high_signal].sum(axis=1))
 
     def products(self) -> list[Array | None]:
         """T = SQ for each step that thresholded one, with a column for each column of that Q.

@@ -2,26 +2,32 @@
 
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from spca_core.analysis import Problem, Result, solve
 from spca_core.extensions.step import Step
-from spca_core.method.arrays import Array
+from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
 from spca_core.settings import Settings
 from spca_core.studies.averages import averaged
-from spca_core.studies.contenders import CONTENDERS, REFINED, settings_for
+from spca_core.studies.contenders import REFINED, contenders_for, settings_for
 from spca_core.studies.heldout import FOLDS, Folds
 from spca_core.studies.tuning import resolve_gamma
 
 Yardstick = Literal["loss", "held_out", "variance"]
+Memory = Callable[[str, Hashable, Callable[[], Any]], Any]
 
 TRUTH = "truth"
+_OF_THE_LOOP = ("gamma", "threshold", "start", "stop", "max_iter")
+_IGNORED = dict.fromkeys(("augspca", "dtspca"), _OF_THE_LOOP) | dict.fromkeys(
+    ("corspca", "dtspca_trimmed", "pca"), (*_OF_THE_LOOP, "alpha")
+)
 _REPEATS, _REPEAT_SECONDS = 3, 0.2  # a quick fit is timed again, since one timing is noisy
 # The thread's own time leaves out waiting for other sessions. Windows counts it too coarsely.
 _clock = time.perf_counter if sys.platform == "win32" else time.thread_time
@@ -33,6 +39,7 @@ class Entry:
 
     method: str
     step: Step  # the last
+    support: Indices
     loss: float | None
     variance: float  # the share of the fitted data's that the subspace keeps
     seconds: float
@@ -54,19 +61,35 @@ def yardstick(problem: Problem, m: int) -> Yardstick:
     return "held_out" if problem.data.n >= FOLDS else "variance"
 
 
-def comparison(problem: Problem, settings: Settings) -> Iterator[Entry]:
+def comparison(
+    problem: Problem, settings: Settings, memory: Memory = lambda name, key, work: work()
+) -> Iterator[Entry]:
     """An entry for each contender; then each again with its held-out variance, if that is the
-    yardstick. m must be a number by now."""
-    settings, _ = resolve_gamma(problem, settings_for("itspca", settings))
+    yardstick. m must be a number by now.
+
+    Each piece of work goes through `memory(name, key, work)`, which may answer from an earlier
+    comparison on the same data. The key holds only the settings that the work reads.
+    """
+    settings = settings_for("itspca", settings)
+    settings, _ = memory("resolved", settings, partial(resolve_gamma, problem, settings))
+    own = {method: _read_by(method, settings) for method in contenders_for(problem)}
     entries = []
-    for method in CONTENDERS:
-        entries.append(_entry(problem, method, settings))
+    for method in sorted(own, key=lambda method: method == "adaptive"):  # the slowest last
+        entries.append(memory(method, own[method], partial(_entry, problem, method, own[method])))
         yield entries[-1]
     if yardstick(problem, int(settings.m)) == "held_out":
         folds = Folds(problem, settings)
         for entry in entries:
-            shares = folds.held_out(settings_for(entry.method, settings))
+            fit = own[entry.method]
+            shares = memory(f"{entry.method} held out", fit, partial(folds.held_out, fit))
             yield replace(entry, held_out=tuple(shares))
+
+
+def _read_by(contender: str, settings: Settings) -> Settings:
+    """The contender's settings, with those that it ignores put back to their defaults."""
+    own, usual = settings_for(contender, settings), Settings()
+    ignored = _IGNORED.get(own.method, ())
+    return replace(own, **{name: getattr(usual, name) for name in ignored})
 
 
 def latest(entries: Sequence[Entry]) -> list[Entry]:
@@ -83,14 +106,15 @@ def timed_fit(problem: Problem, settings: Settings) -> tuple[Result, float]:
 
 
 def _entry(problem: Problem, method: str, settings: Settings) -> Entry:
-    own = settings_for(method, settings)
-    result, seconds = timed_fit(problem, own)
+    result, seconds = timed_fit(problem, settings)
     timings = [seconds]
     while len(timings) < _REPEATS and sum(timings) < _REPEAT_SECONDS:
-        timings.append(timed_fit(problem, own)[1])
+        timings.append(timed_fit(problem, settings)[1])
     return Entry(
         method=method,
         step=result.history[-1],
+        # Refinement is compared as the dense fit that it is; the adaptive method reports a list.
+        support=result.support if method == "adaptive" else result.history[-1].support,
         loss=result.loss if yardstick(problem, int(settings.m)) == "loss" else None,
         variance=result.subspace_variance_ratio,
         seconds=min(timings),
@@ -106,7 +130,7 @@ def scoreboard(entries: Sequence[Entry]) -> pd.DataFrame:
             "components": [entry.step.m for entry in entries],
             "loss": np.array([entry.loss for entry in entries], dtype=float),
             "variance": [entry.variance for entry in entries],
-            "size": [len(entry.step.support) for entry in entries],
+            "size": [len(entry.support) for entry in entries],
             "seconds": [entry.seconds for entry in entries],
         }
     )
@@ -122,7 +146,7 @@ def shared_features(problem: Problem, entries: Sequence[Entry], m: int) -> pd.Da
 
     The true support joins them where it is exactly sparse.
     """
-    supports = {e.method: e.step.support for e in entries if e.method not in (REFINED, "pca")}
+    supports = {e.method: e.support for e in entries if e.method not in (REFINED, "pca")}
     if problem.truth is not None:
         true_support = nonzero_rows(problem.truth[:, :m])
         if len(true_support) <= problem.data.p // 2 and not problem.wavelets:

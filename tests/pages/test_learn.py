@@ -23,7 +23,10 @@ def test_a_lesson_opens_from_its_slug_and_links_to_its_case(lesson):
     app = open_app("Learn", lesson=lesson.slug)
     view = lesson.view(**{control.name: control.default for control in lesson.controls})
     assert claim(app) == lesson.claim
-    assert len(app.main.get("plotly_chart")) == len(view.panels)
+    assert len(app.main.get("bidi_component")) - 2 == len(
+        view.panels
+    )  # less the loader and the follower
+    assert not app.sidebar.children
     assert len(app.main.latex) == len(view.formulas)
     setup = linked_setup(app)
     assert (setup.simulation, setup.settings) == (view.simulation, view.settings)

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shell import current, loaded, show, state
+from pages.shell import caches, current, loaded, show, state
 from pages.shell.long_work import run_steps
 from pages.views.compare.common import csv_button, provenance
 from spca_core.analysis import Problem
@@ -20,7 +20,7 @@ from spca_core.figures.compare import (
 )
 from spca_core.settings import PROVENANCE
 from spca_core.studies import compare
-from spca_core.studies.contenders import CONTENDERS, settings_for
+from spca_core.studies.contenders import CONTENDERS, contenders_for, settings_for
 from spca_core.studies.heldout import FOLDS, with_fixed_m
 
 _YARDSTICKS = {
@@ -48,8 +48,8 @@ def methods_section() -> None:
     run_steps(
         "compare_methods",
         (loaded.data_key(), settings),
-        partial(compare.comparison, problem, settings),
-        rounds * len(CONTENDERS),
+        partial(compare.comparison, problem, settings, caches.for_later(loaded.data_key())),
+        rounds * len(contenders_for(problem)),
         partial(_draw, problem, settings.m),
         label="Compare the methods",
         automatic=True,

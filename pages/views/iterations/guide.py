@@ -12,6 +12,9 @@ $\pm\gamma_{nj}$; and orthonormalises what is left to get the next $Q$.
   large values. What ends inside the band is killed.
 - **Loadings** are drawn for the first six components. In the wavelet domain each row is a
   resolution level, coarse at the top, and a stick's length is proportional to its coefficient.
+- **Pin** keeps the run on show as a grey ghost, to compare the next one with. The link carries it.
+- The shaded **adaptive** stretch, with that method, goes beyond the paper: each sweep regresses the
+  features on the scores, gives each its own noise level, and shrinks it by a learnt prior.
 
 After a click on the player, Space plays and the arrow keys step.
 """

@@ -2,58 +2,83 @@
 
 st.plotly_chart tears its chart down whenever the figure changes, and cannot step one frame. So
 the player is a component that keeps its own graph, drawn by the plotly.js that Plotly ships.
+A change sends the last frame alone. The others follow when the browser asks for them.
 """
 
-from importlib.resources import files
+import json
+from hashlib import blake2b
+from typing import NamedTuple
 
 import streamlit as st
-from streamlit.components.v1 import declare_component
 
-from pages.shell import current, state
+from pages.shell import current, live, pin, show
+from pages.shell.caches import staged
 from spca_core.analysis import Result
-from spca_core.figures.player import animate, source
+from spca_core.errors import InputError
+from spca_core.figures.player import animate
+from spca_core.setups import Setup
 
-_LOAD = """
-export default function ({ data }) {
-  window.spcaPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: data.url });
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = reject;
-    document.head.append(script);
+_MOUNT = """
+export default async function ({ parentElement, data }) {
+  const root = parentElement.querySelector(".spca-player");
+  const [about, animation] = new TextDecoder().decode(data).split("\\n");
+  while (!window.spcaLibraries) await new Promise(requestAnimationFrame);
+  window.spcaLibraries.withPlotly(root, (Plotly, Player) => {
+    const ask = (request) => window.spcaLive?.send(...Object.entries(request)[0]);
+    root.player ??= new Player(root, Plotly, ask);
+    root.player.show(JSON.parse(animation), JSON.parse(about));
   });
 }
 """
-_MOUNT = """
-export default function ({ parentElement, data }) {
-  const root = parentElement.querySelector(".spca-player");
-  root.wanted = new TextDecoder().decode(data);
-  (async () => {
-    while (!window.spcaPlotly) await new Promise(requestAnimationFrame);
-    const Plotly = await window.spcaPlotly;
-    root.player ??= new Player(root, Plotly);
-    if (root.shown !== root.wanted) root.player.show(JSON.parse((root.shown = root.wanted)));
-  })();
-}
-"""
 
 
-def load_plotly() -> None:
-    """Call this before the fit, so that the browser fetches plotly.js in the meantime."""
-    # Declaring a component is how Streamlit is asked to serve a folder.
-    library = declare_component("plotly", path=str(files("plotly") / "package_data"))
-    base = str(st.get_option("server.baseUrlPath")).strip("/")
-    url = f"{'/' if base else ''}{base}/component/{library.name}/plotly.min.js"
-    st.components.v2.component("spca_plotly", js=_LOAD)(key="plotly_loader", data={"url": url})
+class Ghost(NamedTuple):
+    setup: Setup
+    result: Result
 
 
-def show_player(result: Result) -> None:
+def pinned_run(result: Result, request: live.Request) -> Ghost | None:
+    """`result` is the current fit, which the request may ask to pin."""
+    if request.pin:
+        pin.keep(result)
+    elif request.pin is not None:
+        pin.drop()
+    if setup := pin.pinned():
+        try:
+            return Ghost(setup, pin.result_of(setup))
+        except InputError as error:
+            pin.drop()
+            show.warning(f"The pinned run was dropped. {error}")
+    return None
+
+
+def show_player(result: Result, ghost: Ghost | None, request: live.Request) -> None:
     """`result` is the session's current fit."""
-    animation = state.remember("animation", current.fit_key(), lambda: animate(result).to_json())
+    key, still = (current.fit_key(), ghost and current.fit_key(ghost.setup)), not request.frames
+
+    def drawn() -> bytes:
+        return animate(result, ghost and ghost.result, still=still).to_json().encode()
+
+    about = {
+        "run": blake2b(repr(key).encode(), digest_size=8).hexdigest(),
+        "held": bool(request.held),
+        "pinned": ghost and _comparison(ghost, result),
+    }
+    animation = staged("still" if still else "animation", key, drawn)
     mount = st.components.v2.component(
         "spca_player",
         html='<div class="spca-player"><div class="stage"></div></div>',
-        css=source("player.css"),
-        js=source("player.js") + _MOUNT,
+        js=_MOUNT,
         isolate_styles=False,
     )
-    mount(key="player", data=animation.encode())  # text would be wrapped in JSON once more
+    # As bytes, since text would be wrapped in JSON once more.
+    mount(key="player", data=json.dumps(about).encode() + b"\n" + animation)
+
+
+def _comparison(ghost: Ghost, result: Result) -> str:
+    if not (changes := pin.differences(ghost.setup, current.setup())):
+        return "Pinned. Change a setting, and this run stays behind the new one."
+    effects = [f"{len(ghost.result.support):,} → {len(result.support):,} selected"]
+    if (before := ghost.result.loss) is not None and (now := result.loss) is not None:
+        effects.insert(0, f"loss {before:.3g} → {now:.3g}")
+    return f"Pinned → now: {' · '.join(changes)}. Result: {', '.join(effects)}."

@@ -1,12 +1,14 @@
 """The Learn page: one lesson at a time, laid out to fit a projector."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from pages.lessons import LESSONS
 from pages.lessons.lesson import Control, Formula, Lesson, View
-from pages.shell import controls, show
+from pages.shell import controls, live, show
+from pages.shell.caches import shared
 from spca_core.export import link
 from spca_core.setups import Setup
 
@@ -24,8 +26,28 @@ _STYLE = """<style>
 .st-key-learn_figure :is(.infolayer, .cartesianlayer) text {
   fill: currentColor !important; fill-opacity: 0.9 !important; opacity: 1 !important; }
 .st-key-learn_controls [data-testid="stButtonGroup"] button { padding-inline: 0.4rem; }
-.st-key-learn_figure [data-stale="true"] { opacity: 1 !important; }
+.spca-chart { height: clamp(335px, 100vh - 365px, 620px); }
 </style>"""
+# st.plotly_chart would tear the chart down at each change, which flickers under a moving slider.
+_CHART = """
+export default async function ({ parentElement, data }) {
+  const root = parentElement.querySelector(".spca-chart");
+  const figure = JSON.parse(new TextDecoder().decode(data));
+  const modeBarButtons = [["toImage", "zoom2d", "pan2d", "resetScale2d"]];
+  const config = { displaylogo: false, modeBarButtons, toImageButtonOptions: { scale: 2 } };
+  while (!window.spcaLibraries) await new Promise(requestAnimationFrame);
+  window.spcaLibraries.withPlotly(root, (Plotly) => {
+    Plotly.react(root, figure.data, { ...figure.layout, height: undefined }, config);
+    if (root.observer) return;
+    root.observer = new ResizeObserver(() => {
+      if (root.isConnected) return root.clientWidth && Plotly.Plots.resize(root);
+      root.observer.disconnect();
+      Plotly.purge(root);
+    });
+    root.observer.observe(root);
+  });
+}
+"""
 
 
 def chosen_lesson() -> Lesson:
@@ -47,26 +69,38 @@ def show_lesson(lesson: Lesson) -> None:
     with st.container(key="learn_claim", horizontal=True, vertical_alignment="center"):
         st.subheader(lesson.claim, anchor=False)
         _navigation(lesson)
-    text, way_out = st.columns([4.8, 1])
+    sliders = [_key(lesson, control) for control in lesson.controls if control.is_slider]
+    live.stage(partial(_case, lesson), sliders)
+
+
+def _case(lesson: Lesson, request: live.Request) -> None:
+    text, way_out = st.columns([5.6, 1])
     text.markdown(lesson.text)
     figure = st.container(key="learn_figure")
-    inputs, readings = st.columns([1, 3], gap="small", vertical_alignment="center")
+    inputs, readings = st.columns([1, 3], gap="medium", vertical_alignment="center")
 
     with inputs, st.container(key="learn_controls", gap="xxsmall"):
-        values = {control.name: _control(lesson, control) for control in lesson.controls}
-    view = lesson.view(**values)
+        values = {each.name: _control(lesson, each, request.held) for each in lesson.controls}
+    view, panels = shared.get((lesson.slug, *values.values()), partial(_drawn, lesson, values))
     with way_out, st.container(gap="xsmall"):
         _link(view)
         st.popover("Small print", icon=":material/info:", width="stretch").markdown(
             lesson.small_print
         )
-    for number, column in enumerate(figure.columns(len(view.panels)), 1):
+    chart = st.components.v2.component(
+        "spca_chart", html='<div class="spca-chart"></div>', js=_CHART, isolate_styles=False
+    )
+    for number, column in enumerate(figure.columns(len(panels)), 1):
         with column:
-            show.chart(view.panels[number - 1], f"lesson-{lesson.slug}-{number}")
+            chart(key=f"lesson-{lesson.slug}-{number}", data=panels[number - 1])
     with readings, st.container(key="learn_formulas", gap="xsmall"):
         for formula in view.formulas:
             _formula(formula)
-    st.caption("Lessons use their own data and settings. The sidebar does not affect them.")
+
+
+def _drawn(lesson: Lesson, values: dict[str, Any]) -> tuple[View, tuple[bytes, ...]]:
+    view = lesson.view(**values)
+    return view._replace(panels=()), tuple(panel.to_json().encode() for panel in view.panels)
 
 
 def _go_to(slug: str) -> None:
@@ -102,19 +136,25 @@ def _step_button(direction: str, icon: str, place: int) -> None:
     )
 
 
-def _control(lesson: Lesson, control: Control) -> Any:
-    shared: dict[str, Any] = {
-        "options": list(control.stops),
+def _key(lesson: Lesson, control: Control) -> str:
+    return f"learn_{lesson.slug}_{control.name}"
+
+
+def _control(lesson: Lesson, control: Control, held: live.Held | None) -> Any:
+    stops = list(control.stops)
+    common: dict[str, Any] = {
+        "options": stops,
         "format_func": control.stops.get,
-        "key": f"learn_{lesson.slug}_{control.name}",
+        "key": _key(lesson, control),
         "help": control.help,
         "persist_state": "session",
     }
-    if control.is_slider:
-        return st.select_slider(control.label, value=control.default, **shared)
-    return st.segmented_control(
-        control.label, default=control.default, required=True, width="stretch", **shared
-    )
+    if not control.is_slider:
+        return st.segmented_control(
+            control.label, default=control.default, required=True, width="stretch", **common
+        )
+    value = st.select_slider(control.label, value=control.default, **common)
+    return held.among(stops) if held and held.slider == common["key"] else value
 
 
 def _link(view: View) -> None:

@@ -18,6 +18,13 @@ class Columns(NamedTuple):
     products: Array  # T: NaN at the start, and the latest one at a closing step
     levels: Array  # of shape (steps, shown)
     truth: Array | None  # of shape (p, up to shown), in the input's own features
+    largest: float  # loading of the whole run
+    ghost: "Columns | None" = None  # where a pinned run ended
+
+    @property
+    def reference(self) -> int:
+        """The last step that has a component. Scales follow it, so that it can be drawn alone."""
+        return int(np.flatnonzero(self.loadings.any(axis=(1, 2))).max(initial=0))
 
     @property
     def shown(self) -> int:
@@ -61,4 +68,13 @@ def drawn_columns(trace: Trace) -> Columns:
     if trace.truth is not None and problem.data.truth is not None:
         truth = problem.data.truth[:, slots[slots < trace.truth.shape[1]]]
         truth = truth * signs_towards(truth, bases[-1])
-    return Columns(loadings, bases, products, levels, truth)
+    largest = max(np.abs(step.rows).max(initial=0.0) for step in trace.result.history)
+    return Columns(loadings, bases, products, levels, truth, float(largest))
+
+
+def with_ghost(columns: Columns, pinned: Trace) -> Columns:
+    """Each of the pinned run's columns points the way of the one that it is drawn behind."""
+    ghost = drawn_columns(pinned.ending())
+    signs = signs_towards(ghost.bases[-1], columns.bases[-1])
+    ghost = ghost._replace(loadings=ghost.loadings[-1:] * signs, bases=ghost.bases[-1:] * signs)
+    return columns._replace(ghost=ghost, largest=max(columns.largest, ghost.largest))

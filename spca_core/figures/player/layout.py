@@ -45,7 +45,11 @@ def arrange(panels: list[Panel], cells: tuple[Cell, ...]) -> Spec:
         x, y = f"x{suffix}", f"y{suffix}"
         layout[f"xaxis{suffix}"] = _FIXED | panel.x_axis | {"anchor": y, "domain": cell[:2]}
         layout[f"yaxis{suffix}"] = _FIXED | panel.y_axis | {"anchor": x, "domain": cell[2:]}
-        layout["shapes"] += [shape | {"xref": x, "yref": y} for shape in panel.shapes]
+        full_height = {"yref": f"{y} domain", "y0": 0, "y1": 1}
+        layout["shapes"] += [
+            shape | {"xref": x} | ({"yref": y} if "y0" in shape else full_height)
+            for shape in panel.shapes
+        ]
         layout["annotations"].append(_heading(panel, cell))
     return layout
 

@@ -10,9 +10,11 @@ from spca_core.figures.player.columns import Columns
 from spca_core.figures.player.panel import (
     Layer,
     Panel,
+    Points,
     Spec,
     axis,
     dots,
+    ghost,
     hover,
     line,
     named_rows,
@@ -26,7 +28,6 @@ _NAMED_FEATURES = 18
 
 def working_panel(problem: Problem, columns: Columns) -> Panel:
     x, x_title = marks.feature_axis(problem.data)
-    largest = np.abs(columns.loadings).max()
     if problem.wavelets is None:
         rows = [np.arange(len(x))]
         layers = [
@@ -36,7 +37,7 @@ def working_panel(problem: Problem, columns: Columns) -> Panel:
                 problem, columns, j, rows, x, np.full(len(x), -1.0 * j), 0.55
             )
         ]
-        key = f"the longest stick is {largest:.2f}"
+        key = f"the longest stick is {columns.largest:.2f}"
         return Panel(
             "Loadings by feature", key, _along(x, x_title), _component_rows(columns), layers
         )
@@ -68,15 +69,20 @@ def original_panel(problem: Problem, columns: Columns) -> Panel:
     x, x_title = marks.feature_axis(problem.data)
     layers, truths = [], 0 if columns.truth is None else columns.truth.shape[1]
     for j in range(columns.shown):
-        curves = list(columns.bases[..., j])
+        curves, behind = list(columns.bases[..., j]), []
         if columns.truth is not None and j < truths:
-            curves.append(columns.truth[:, j])
+            behind.append(columns.truth[:, j])
+        if columns.ghost and j < columns.ghost.shown:
+            behind.append(columns.ghost.bases[-1, :, j])
+        last = next((curve for curve in curves[::-1] if curve.any()), curves[-1])
         # Centre the row on the range that the curves cover, so that one-sided peaks fill it.
-        low, high = min(np.min(curves), 0.0), max(np.max(curves), 0.0)
-        rows = (np.array(curves) - (low + high) / 2) / (high - low or 1.0) * 0.95 - j
+        low, high = np.min([last, *behind], initial=0.0), np.max([last, *behind], initial=0.0)
+        rows = (np.array(behind + curves) - (low + high) / 2) / (high - low or 1.0) * 0.95 - j
         points = marks.thinned_curves(x, rows, 280)
         if j < truths:
-            layers.append(Layer(line(FAINT, 4), [points.pop()]))
+            layers.append(Layer(line(FAINT, 4), [points.pop(0)]))
+        if len(points) > len(curves):
+            layers.append(ghost(points.pop(0), 1.2, 0.6))
         layers.append(Layer(line(component_colour(j), 1.5), points))
     key = swatch("■", FAINT, "truth") if truths else "orthonormal, each row to its own scale"
     return Panel(
@@ -90,23 +96,21 @@ def original_panel(problem: Problem, columns: Columns) -> Panel:
 
 def _named_features_panel(problem: Problem, columns: Columns) -> Panel:
     """Features with no order, such as genes, make no curve: show the largest by name."""
-    last = next((step for step in columns.loadings[::-1] if step.any()), columns.loadings[0])
+    last = columns.loadings[columns.reference]
     share = max(1, _NAMED_FEATURES // columns.shown)
     leading = [v for column in last.T for v in np.argsort(-np.abs(column))[:share] if column[v]]
     features = np.array(list(dict.fromkeys(leading)))
     places = np.arange(float(len(features)))
     width = 0.7 / columns.shown
-    layers = [
-        Layer(
-            line(component_colour(j), min(12.0, 300 * width / len(features))),
-            [
-                marks.sticks(places + (j - (columns.shown - 1) / 2) * width, 0.0, step[features, j])
-                for step in columns.loadings
-            ],
-        )
-        for j in range(columns.shown)
-    ]
-    values = columns.loadings[:, features]
+    pixels, layers, values = min(12.0, 300 * width / len(features)), [], [last[features].ravel()]
+    for j in range(columns.shown):
+        x = places + (j - (columns.shown - 1) / 2) * width
+        if columns.ghost and j < columns.ghost.shown:
+            values.append(columns.ghost.loadings[-1, features, j])
+            layers.append(ghost(marks.sticks(x, 0.0, values[-1]), pixels + 4, 0.28))
+        bars = [marks.sticks(x, 0.0, step[features, j]) for step in columns.loadings]
+        layers.append(Layer(line(component_colour(j), pixels), bars))
+    reached = np.concatenate(values)
     names = [plain(problem.data.feature_names[v], 9) for v in features]
     ticks = {"tickvals": places.tolist(), "ticktext": names, "tickfont": {"size": 10}}
     return Panel(
@@ -115,12 +119,13 @@ def _named_features_panel(problem: Problem, columns: Columns) -> Panel:
         axis("", -0.6, len(features) - 0.4, showgrid=False, tickangle=-45, **ticks),
         axis(
             "loading",
-            min(values.min(), 0) * 1.1,
-            max(values.max(), 0) * 1.2,
+            min(reached.min(), 0) * 1.2,
+            max(reached.max(), 0) * 1.3,
             zeroline=True,
             zerolinecolor=FAINT,
         ),
         layers,
+        elastic="y",
     )
 
 
@@ -134,24 +139,33 @@ def _stick_layers(
     longest: float,
 ) -> list[Layer]:
     """Component j as sticks that stand on `floors`, with a dot on each tip when they are few."""
-    scale = longest / np.abs(columns.loadings).max()
+    scale = longest / columns.largest
     name = cache(lambda v: plain(problem.working_names[v], 60))
-    sticks, tips, texts = [], [], []
+
+    def standing(column: Array) -> Indices:
+        if len(drawn := np.flatnonzero(column)) <= _MOST_DOTS:
+            return drawn
+        selected = [row[column[row] != 0] for row in rows]
+        return np.concatenate([v[marks.extremes(x[v], column[v], 220)] for v in selected])
+
+    def sticks_of(column: Array) -> Points:
+        drawn = standing(column)
+        return marks.sticks(x[drawn], floors[drawn], floors[drawn] + scale * column[drawn])
+
+    tips, texts = [], []
     for column in columns.loadings[..., j]:
-        drawn = np.flatnonzero(column)
-        few = len(drawn) <= _MOST_DOTS
-        if not few:
-            selected = [row[column[row] != 0] for row in rows]
-            drawn = np.concatenate([v[marks.extremes(x[v], column[v], 220)] for v in selected])
-        sticks.append(marks.sticks(x[drawn], floors[drawn], floors[drawn] + scale * column[drawn]))
-        dotted = drawn if few else drawn[:0]
+        dotted = np.flatnonzero(column * (np.count_nonzero(column) <= _MOST_DOTS))
         tips.append((x[dotted], floors[dotted] + scale * column[dotted]))
-        texts.append([f"{name(v)}: {column[v]:.3f}" for v in dotted.tolist()])
+        named = zip(dotted.tolist(), column[dotted].tolist(), strict=True)
+        texts.append([f"{name(v)}: {loading:.3f}" for v, loading in named])
     colour = component_colour(j)
-    return [
-        Layer(line(colour, 1.5), sticks),
+    layers = [
+        Layer(line(colour, 1.5), [sticks_of(column) for column in columns.loadings[..., j]]),
         Layer(dots(colour, 4) | hover("%{text}"), tips, texts),
     ]
+    if columns.ghost and j < columns.ghost.shown:
+        layers.insert(0, ghost(sticks_of(columns.ghost.loadings[-1, :, j]), 5, 0.28))
+    return layers
 
 
 def _along(x: Array, title: str) -> Spec:

@@ -34,11 +34,17 @@ class Panel:
     y_axis: Spec
     layers: list[Layer]
     shapes: list[Spec] = field(default_factory=list)
+    elastic: str = ""  # "x", "y" or both: axes whose range follows the fit, and can be held still
 
 
 def line(colour: str, width: float = 2, dash: str = "solid", **extra: Any) -> Spec:
     stroke = {"color": colour, "width": width, "dash": dash}
     return {"mode": "lines", "line": stroke, "hoverinfo": "skip"} | extra
+
+
+def ghost(points: Points, width: float, opacity: float, dash: str = "solid") -> Layer:
+    """A mark of the pinned run: in the page's own ink, which no component has."""
+    return Layer(line("currentColor", width, dash, opacity=opacity), [points])
 
 
 def dots(colour: str, size: float = 5, **extra: Any) -> Spec:
@@ -53,10 +59,10 @@ def axis(title: str, low: float, high: float, **extra: Any) -> Spec:
     return {"title": {"text": title}, "range": [float(low), float(high)]} | extra
 
 
-def rounded_up(value: float) -> float:
+def rounded_up(value: float, steps: tuple[float, ...] = (1, 1.5, 2, 3, 4, 5, 7, 10)) -> float:
     """The end of an axis. Few are possible, so axes mostly hold still while a slider moves."""
     decade = 10.0 ** math.floor(math.log10(value))
-    return next(step * decade for step in (1, 1.5, 2, 3, 4, 5, 7, 10) if step * decade >= value)
+    return next(step * decade for step in steps if step * decade >= value)
 
 
 def named_rows(title: str, names: list[str], margin: float = 0.7) -> Spec:

@@ -4,17 +4,21 @@
 
 const NARROW_WIDTH = 620;
 const SPEEDS = [1, 2, 5, 10, 30];
+const PATIENCE = 3000; // milliseconds, before frames that have not come are asked for again
+const DASHES = { solid: "none", dash: "8 6", dot: "3 3" };
 const SVG = "http://www.w3.org/2000/svg";
 const ICONS = {
   back: "M6 5h2v14H6zM19 5v14L9 12z",
   play: "M7 4v16l13-8z",
   pause: "M6 5h4v14H6zM14 5h4v14h-4z",
   forward: "M16 5h2v14h-2zM5 5v14l10-7z",
+  pin: "M7 3h10v2h-1.5v6l2.5 3v2h-5v5l-1 1-1-1v-5H6v-2l2.5-3V5H7z",
+  unpin: "M6 7.4 7.4 6l4.6 4.6L16.6 6 18 7.4 13.4 12l4.6 4.6-1.4 1.4-4.6-4.6L7.4 18 6 16.6l4.6-4.6z",
 };
 
-const button = (name, label) => `
+const button = (name, label, text = "") => `
   <button class="${name}" aria-label="${label}" title="${label}">
-    <svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>
+    <svg viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>${text}
   </button>`;
 
 const MARKUP = `
@@ -25,7 +29,9 @@ const MARKUP = `
     <select aria-label="Speed" title="Steps a second">
       ${SPEEDS.map((speed) => `<option value="${speed}">${speed} / s</option>`).join("")}
     </select>
+    ${button("pin", "Pin this run", "Pin")}
   </div>
+  <p class="pinned" hidden><span role="status"></span>${button("unpin", "Drop the pinned run")}</p>
   <div class="stage" role="img" aria-label="Angles, support, thresholding and loadings">
     <svg class="marks"></svg><div class="graph"></div>
   </div>`;
@@ -68,15 +74,15 @@ function panelArea(parent, layout, suffix) {
 }
 
 // Adds a layer's paths to its panel, and returns the function that gives them their points.
-function painter({ area, toX, toY }, { mode, line, marker, fillcolor }) {
+function painter({ area, toX, toY }, { mode, line, marker, fillcolor, opacity = 1 }) {
   const path = (stroke, width, extra) =>
-    svgElement(area, "path", { fill: "none", stroke, "stroke-width": width, ...extra });
+    svgElement(area, "path", { fill: "none", stroke, "stroke-width": width, opacity, ...extra });
   const lines =
     mode.includes("lines") &&
     path(line.color, line.width, {
       fill: fillcolor ?? "none",
       "stroke-linejoin": "bevel",
-      "stroke-dasharray": line.dash === "solid" ? "none" : "8 6",
+      "stroke-dasharray": DASHES[line.dash],
     });
   // A dot is a stroke of no length with round ends.
   const dots = marker && path(marker.color ?? line.color, marker.size, { "stroke-linecap": "round" });
@@ -94,8 +100,34 @@ function painter({ area, toX, toY }, { mode, line, marker, fillcolor }) {
   };
 }
 
+// The same panels in one column. Each cell is [left, right, bottom, top].
+function rearranged(layout, cells) {
+  const moved = structuredClone(layout);
+  cells.forEach(([left, right, bottom, top], number) => {
+    const suffix = number ? number + 1 : "";
+    moved[`xaxis${suffix}`].domain = [left, right];
+    moved[`yaxis${suffix}`].domain = [bottom, top];
+    Object.assign(moved.annotations[number], { x: left, y: top });
+  });
+  return moved;
+}
+
+// The axis on show, unless the new marks would leave it. Then it grows with room to spare.
+// The tail of a run is flat, so some of it may run off the axis of iterations.
+function heldAxis(shown, needed, isIterations) {
+  if (shown.title.text !== needed.title.text || shown.type !== needed.type) return needed;
+  const [[low, high], [lowest, highest]] = [shown.range, needed.range];
+  if (isIterations) return highest > 3.5 * high ? needed : shown;
+  if (low <= lowest && high >= highest) return shown;
+  const spare = needed.type === "log" || needed.ticksuffix ? 1 : needed.tickvals ? 1.25 : 2;
+  const range = [Math.min(low, lowest * spare), Math.max(high, highest * spare)];
+  return { ...needed, range, ...(needed.type !== "log" && { dtick: undefined }) };
+}
+
 export class Player {
-  constructor(root, Plotly) {
+  // A host that can compute gives `ask`, which takes { frames: true } or { pin: true or false }.
+  constructor(root, Plotly, ask) {
+    this.ask = ask;
     this.root = root;
     this.Plotly = Plotly;
     root.className = "spca-player";
@@ -109,6 +141,13 @@ export class Player {
     root.querySelector(".back").onclick = () => this.seek(this.step - 1);
     root.querySelector(".forward").onclick = () => this.seek(this.step + 1);
     this.scrubber.oninput = () => this.seek(this.scrubber.valueAsNumber);
+    root.querySelector(".pin").hidden = !ask;
+    root.querySelector(".pin").onclick = () => ask({ pin: true });
+    root.querySelector(".unpin").onclick = () => ask({ pin: false });
+    // The frames are usually there by the time of the click.
+    for (const control of root.querySelectorAll(".back, .play, .forward, input")) {
+      control.onpointerenter = (event) => event.buttons || this.askForFrames();
+    }
     root.onkeydown = (event) => this.press(event);
     this.graph.onpointermove = () => this.answerPointer();
     this.watchPage();
@@ -118,13 +157,34 @@ export class Player {
     return this.animation.captions.length - 1;
   }
 
-  // Show a new animation, at rest on its last step.
-  show(animation) {
-    this.pause();
-    this.animation = animation;
-    this.scrubber.max = this.last;
-    this.step = this.last;
+  // A new run is shown at rest on its last step. One that is `held` under a moving slider keeps
+  // the axes on show. The same run again keeps its place, and any frames that it has.
+  show(animation, { run, held, pinned } = {}) {
+    const same = run !== undefined && run === this.run;
+    const line = this.root.querySelector(".pinned");
+    line.hidden = !pinned;
+    line.firstChild.textContent = line.firstChild.title = pinned ?? "";
+    const axes = { ...animation.layout };
+    if (held && this.axes) {
+      for (const name of animation.elastic) {
+        axes[name] = heldAxis(this.axes[name], axes[name], name.startsWith("x"));
+      }
+    }
+    this.axes = axes;
+    if (!same || !animation.still) this.animation = animation;
+    if (!same) {
+      this.pause();
+      this.run = run;
+      this.step = this.scrubber.max = this.last;
+    }
+    this.askedAt = -Infinity;
     this.draw();
+  }
+
+  askForFrames() {
+    if (!this.animation?.still || performance.now() < this.askedAt + PATIENCE) return;
+    this.askedAt = performance.now();
+    this.ask({ frames: true });
   }
 
   draw() {
@@ -132,7 +192,7 @@ export class Player {
     this.root.classList.toggle("narrow", narrow);
     this.look = this.currentLook();
     this.layout = {
-      ...(narrow ? this.animation.narrow : this.animation.wide),
+      ...(narrow ? rearranged(this.axes, this.animation.narrow) : this.axes),
       width: this.graph.clientWidth,
       height: this.graph.clientHeight,
       font: { color: getComputedStyle(this.root).color },
@@ -171,6 +231,7 @@ export class Player {
 
   goTo(step) {
     this.announce(step);
+    if (step !== this.last) this.askForFrames();
     this.animation.layers.forEach((layer, i) => this.painters[i](pointsAt(layer, step)));
     this.pointerKnows = false;
   }
@@ -190,6 +251,10 @@ export class Player {
       if (this.step === this.last || !this.root.isConnected) return this.pause();
       // The slack keeps a frame that is due in a moment from waiting for the next refresh.
       const interval = 1000 / this.speed.value;
+      if (this.animation.still) {
+        shownAt = now;
+        this.askForFrames();
+      }
       if (now - shownAt >= interval - 6) {
         shownAt = Math.max(shownAt + interval, now - interval);
         this.goTo(this.step + 1);

@@ -12,9 +12,12 @@ from spca_core.method.arrays import Array
 _BINS = 130
 
 
-def thresholding_panel(problem: Problem, columns: Columns) -> Panel:
-    """Each column is drawn in units of its own level, so that one band serves them all."""
-    has_band = bool(columns.levels.any())
+def thresholding_panel(problem: Problem, columns: Columns, *, swept: bool) -> Panel:
+    """Each column is drawn in units of its own level, so that one band serves them all.
+
+    A run that is `swept` ends with adaptive sweeps, during which the last T stays on show.
+    """
+    has_band = bool(columns.levels[-1].any())
     units = np.where(columns.levels > 0, columns.levels, problem.covariance.noise_level)
     ratios = np.nan_to_num(columns.products / units[:, None, :])
     kept = np.abs(np.nan_to_num(columns.products)) > columns.levels[:, None, :]
@@ -30,19 +33,20 @@ def thresholding_panel(problem: Problem, columns: Columns) -> Panel:
         points = [_kept(x[on], y[on]) for y, on in zip(heights[..., j], kept[..., j], strict=True)]
         layers.append(Layer(line(translucent(component_colour(j), 0.85), 1.5), points))
 
-    reach = float(np.ceil(2 * np.abs(heights).max(initial=1.4)) / 2 + 0.15)
+    reach = float(np.ceil(2 * np.abs(heights[-1]).max(initial=1.4)) / 2 + 0.15)
     band = np.arcsinh(1.0)
     rectangle = {"type": "rect", "x0": x[0] - 1, "x1": x[-1] + 1, "y0": -band, "y1": band}
     edge = {"color": NEUTRAL, "width": 1, "dash": "dot"}
     colours = "".join(swatch("▮", component_colour(j)) for j in range(columns.shown))
     key = f"{colours} kept  {swatch('▮', NEUTRAL, 'killed, inside ±γₙⱼ')}"
     return Panel(
-        "Thresholding T = SQ",
-        key if len(heights) > 1 else "only ITSPCA has this step",
+        "Thresholding, before the sweeps" if swept else "Thresholding T = SQ",
+        key if not np.isnan(columns.products[-1]).all() else "only ITSPCA has this step",
         _feature_axis(x, in_wavelets=problem.wavelets is not None),
         _height_axis(reach, has_band=has_band),
         layers,
         [rectangle | {"fillcolor": GRID, "line": edge, "layer": "below"}] if has_band else [],
+        elastic="y",
     )
 
 
