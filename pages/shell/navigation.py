@@ -5,7 +5,7 @@ from contextvars import ContextVar
 import streamlit as st
 from threadpoolctl import threadpool_limits
 
-from pages.shell import live, marking, pin, show, state, turns
+from pages.shell import live, marking, pin, reloading, show, state, turns
 from pages.shell.sidebar import sidebar
 from spca_core.errors import InputError
 from spca_core.locations import APP_ROOT, ASSETS
@@ -38,9 +38,10 @@ def run() -> None:
     page = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{page.title} · Sparse PCA Explorer")
 
-    pin.read_link()
-    session = state.session()
     live.begin_page()
+    pin.read_link()
+    reloading.restore()
+    session = state.session()
     uses_setup = page.title != "Learn"
     if uses_setup:
         sidebar(traced=page.title == "Iterations")

@@ -33,20 +33,19 @@ def _file() -> object:
 def keep(result: Result) -> None:
     """`result` is the current fit."""
     setup = current.setup()
-    st.session_state[_KEY] = _Pin(setup, _file())
+    state.keep(_KEY, None, _Pin(setup, _file()))
     if not is_shared(setup):
         state.keep(_SLOT, current.fit_key(setup), result)
 
 
 def drop() -> None:
-    st.session_state[_KEY] = None
-    for slot in (_SLOT, f"{_SLOT} problem"):
+    for slot in (_KEY, _SLOT, f"{_SLOT} problem"):
         state.session().memo.pop(slot, None)
 
 
 def pinned() -> Setup | None:
     """It waits out of sight while other data are in use. Any simulation suits any other."""
-    pin: _Pin | None = st.session_state.get(_KEY)
+    pin: _Pin | None = state.recall(_KEY, None)
     if pin and pin.setup.source == state.setup().source and pin.file in (None, _file()):
         return pin.setup
     return None
@@ -60,7 +59,7 @@ def read_link() -> None:
     """Call this before anything rewrites the address."""
     if _KEY in st.session_state:
         return
-    query, st.session_state[_KEY] = st.query_params.to_dict(), None
+    query, st.session_state[_KEY] = st.query_params.to_dict(), "read"
     if _PARAMETER not in query:
         return
     merged = query | dict(parse_qsl(query[_PARAMETER], keep_blank_values=True))
@@ -69,7 +68,7 @@ def read_link() -> None:
     if own:
         state.session().messages.append(f"The link's pinned run was left out. {own[0]}")
     else:
-        st.session_state[_KEY] = _Pin(setup)
+        state.keep(_KEY, None, _Pin(setup))
 
 
 def write_url() -> None:

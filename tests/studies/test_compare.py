@@ -6,7 +6,7 @@ import scipy.sparse
 
 import spca_core as sp
 from spca_core.analysis import pose
-from spca_core.analysis import problem as problem_module
+from spca_core.extensions.covariance import PreparedCovariance
 from spca_core.figures.compare import loadings_figure
 from spca_core.settings import Settings
 from spca_core.studies import compare
@@ -32,9 +32,9 @@ def test_each_row_is_the_public_fit(two_spikes):
 
 
 def test_a_timed_fit_profits_from_no_earlier_one(two_spikes, monkeypatch):
-    computed, original = [], problem_module.leading_eigenpairs
+    computed, original = [], PreparedCovariance.eigenpairs
     monkeypatch.setattr(
-        problem_module, "leading_eigenpairs", lambda *a: computed.append(a) or original(*a)
+        PreparedCovariance, "eigenpairs", lambda *a: computed.append(a) or original(*a)
     )
     settings = Settings(m=2, method="pca")
     problem = pose(two_spikes, settings.for_data)
