@@ -128,6 +128,8 @@ def staged(
     """
     if not is_shared(setup or state.setup()):
         return state.remember(slot, key, compute)
+    if is_shared(state.setup()):  # what the slot held for other data may be large
+        state.session().memo.pop(slot, None)
     cache = draws if isinstance(key, Simulation) else shared
     return cache.get((slot, key), compute, parent)
 

@@ -4,6 +4,8 @@ from pathlib import Path
 
 from streamlit.testing.v1 import AppTest
 
+from pages.shell import caches
+
 APP = Path(__file__).resolve().parents[2] / "app.py"
 SMALL = {"n": 200, "p": 256, "spikes": "30,15", "signals": "peak,poly"}
 
@@ -26,3 +28,11 @@ def run(app_or_widget):
 
 def setup_of(app):
     return app.session_state["session"].setup
+
+
+def result_of(app):
+    """The fit on the page that ran last: the session's own, or the shared one used last."""
+    if not caches.is_shared(setup_of(app)):
+        return app.session_state["session"].memo["result"][1]
+    entries = reversed(caches.shared._entries.items())
+    return next(entry.value for key, entry in entries if key[0] == "result")

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.pages import driver
 from tests.pages.driver import SMALL, open_app, run, setup_of
 
 
@@ -31,7 +32,7 @@ def size(app):
 
 def fitted(app):
     run(app.switch_page("pages/Iterations.py"))
-    result = app.session_state["session"].memo["result"][1]
+    result = driver.result_of(app)
     run(app.switch_page("pages/Data.py"))
     return result
 

@@ -14,6 +14,7 @@ from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
 from spca_core.setups import FILE, Setup
 from tests.export import cases
+from tests.pages import driver
 from tests.pages.driver import SMALL, open_app, run, setup_of
 
 
@@ -25,7 +26,7 @@ def open_tab(app, tab):
 
 
 def result_of(app):
-    return app.session_state["session"].memo["result"][1]
+    return driver.result_of(app)
 
 
 def named(widgets, label):
