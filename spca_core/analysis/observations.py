@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtri, ndtri
 
 from spca_core.analysis.result import Result
+from spca_core.errors import InputError
 from spca_core.extensions.covariance import PreparedCovariance, SparseCovariance, chunks
 from spca_core.method.arrays import Array, Indices
 
@@ -61,10 +62,7 @@ def distances(result: Result) -> Distances:
     """The cuts allow for the number of observations, so clean data seldom has an outlier."""
     sigma = result.problem.sigma
     scores = result.scores / sigma
-    n, tail = len(scores), _FALSE_ALARMS / len(scores)
-    directions, sizes, _ = np.linalg.svd(scores - scores.mean(axis=0), full_matrices=False)
-    directions = directions[:, sizes > 1e-9 * sizes.max(initial=0.0)]
-    within = np.sqrt(n * np.sum(directions**2, axis=1))
+    tail, standard = _FALSE_ALARMS / len(scores), whitened(result, result.scores)
 
     squares = _squared_lengths(result.problem.covariance)
     left = squares - np.sum(scores**2, axis=1)
@@ -75,11 +73,37 @@ def distances(result: Result) -> Distances:
     middle = np.median(roots)
     spread = max(_MAD_TO_SD * np.median(np.abs(roots - middle)), roots.std() / 2, 1e-6 * middle)
     return Distances(
-        within=within,
+        within=np.linalg.norm(standard, axis=1),
         away=sigma * np.sqrt(left),
-        within_cut=float(np.sqrt(chdtri(max(directions.shape[1], 1), tail))),
+        within_cut=float(np.sqrt(chdtri(max(standard.shape[1], 1), tail))),
         away_cut=float(sigma * (middle - ndtri(tail) * spread) ** 1.5),
     )
+
+
+def whitened(result: Result, scores: Array) -> Array:
+    """`scores` in the coordinates that give the fitted ones mean 0 and unit covariance."""
+    sigma, centre = result.problem.sigma, result.scores.mean(axis=0)
+    _, sizes, axes = np.linalg.svd((result.scores - centre) / sigma, full_matrices=False)
+    real = sizes > 1e-9 * sizes.max(initial=0.0)
+    return np.asarray(
+        (scores - centre) / sigma @ axes[real].T * (np.sqrt(len(result.scores)) / sizes[real])
+    )
+
+
+def ellipse(points: Array) -> Array | None:
+    """The outline that holds 95% of a normal cloud with these points' mean and covariance."""
+    centred = points - points.mean(axis=0)
+    if len(points) < 3 or not centred.any():
+        return None
+    _, sizes, axes = np.linalg.svd(centred, full_matrices=False)
+    turn = np.linspace(0, 2 * np.pi, 73)
+    circle = np.sqrt(chdtri(2, 0.05)) * np.column_stack([np.cos(turn), np.sin(turn)])
+    return np.asarray(points.mean(axis=0) + circle * sizes / np.sqrt(len(points) - 1) @ axes)
+
+
+def require_observations(result: Result) -> None:
+    if result.data.covariance_n is not None:
+        raise InputError("A covariance matrix has no observations. Fit the observations instead.")
 
 
 def _squared_lengths(covariance: PreparedCovariance) -> Array:

@@ -1,5 +1,7 @@
 """The selected features, in the order and the words in which a person reads them."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -7,6 +9,17 @@ from spca_core.analysis.result import Result
 from spca_core.method.arrays import Indices
 
 _DESCRIBING = ("description", "title", "symbol", "name")
+
+
+class Feature(NamedTuple):
+    """A column of the data, or under wavelets one of their coefficients."""
+
+    number: int
+    is_coefficient: bool = False
+
+    def name(self, result: Result) -> str:
+        names = result.problem.working_names if self.is_coefficient else result.data.feature_names
+        return names[self.number]
 
 
 def ranked(result: Result, component: int) -> Indices:
@@ -51,6 +64,16 @@ def descriptions(result: Result, features: Indices) -> list[str]:
         "" if pd.isna(text) or str(text) == result.data.feature_names[v] else str(text)
         for v, text in zip(features, column, strict=True)
     ]
+
+
+def named(result: Result, features: Indices) -> tuple[list[str], list[str]]:
+    """The names and the descriptions of these rows of the loadings."""
+    return [result.problem.working_names[v] for v in features], descriptions(result, features)
+
+
+def is_curve(result: Result) -> bool:
+    """Whether an observation is better seen along its axis than feature by feature."""
+    return result.data.axis is not None or result.problem.wavelets is not None
 
 
 def noun(result: Result) -> str:

@@ -4,12 +4,12 @@ import numpy as np
 import plotly.graph_objects as go
 
 from spca_core.analysis import Result
-from spca_core.analysis.selection import by_component, descriptions, noun
-from spca_core.extensions.covariance import DataCovariance
+from spca_core.analysis.contrast import standardised
+from spca_core.analysis.selection import by_component, named, noun
 from spca_core.figures.colouring import Group, groups, hover_names
-from spca_core.figures.loadings import feature_tick
+from spca_core.figures.loadings import feature_ticks
 from spca_core.figures.style import DIVERGING, new_figure, plain
-from spca_core.method.arrays import Array, Indices
+from spca_core.method.arrays import Indices
 
 MOST_ROWS, MOST_COLUMNS = 60, 300
 _ROW_HEIGHT, _STRIP_HEIGHT, _FRAME_HEIGHT = 14, 18, 90  # pixels
@@ -28,12 +28,10 @@ def heatmap_figure(result: Result, label: str | None) -> go.Figure:
     body = max(_ROW_HEIGHT * len(features), 160)
     figure = new_figure(f"{extent}, ordered by {by}", noun(result), height=body + _FRAME_HEIGHT)
 
-    names = [result.problem.working_names[v] for v in features]
-    about = descriptions(result, features)
-    ticks = [feature_tick(*pair, letters=30) for pair in zip(names, about, strict=True)]
+    ticks = feature_ticks(*named(result, features), letters=30)
     hovers = hover_names(data, label, order)
     figure.add_heatmap(
-        z=_standardised(result, features)[order].T.astype(np.float32),
+        z=standardised(result, features)[order].T.astype(np.float32),
         text=[hovers] * len(features),
         hovertemplate="%{y}<br>%{text}<br>%{z:.2f} standard deviations<extra></extra>",
         colorscale=DIVERGING,
@@ -63,14 +61,6 @@ def heatmap_figure(result: Result, label: str | None) -> go.Figure:
     return figure
 
 
-def _standardised(result: Result, features: Indices) -> Array:
-    covariance = result.problem.covariance
-    assert isinstance(covariance, DataCovariance)
-    columns = covariance.columns(features)
-    columns = columns - columns.mean(axis=0)
-    return np.asarray(columns / np.where(columns.any(axis=0), columns.std(axis=0), 1.0))
-
-
 def _in_order(result: Result, group: Group) -> Indices:
     """The group's share of the columns, evenly spaced through its order."""
     key = result.scores[:, 0] if group.scale is None else group.scale.to_numpy()
@@ -95,7 +85,7 @@ def _add_strip(figure: go.Figure, members: list[tuple[Group, Indices]], bottom: 
                 yaxis="y2",
                 mode="lines",
                 line={"color": group.colour, "width": 9},
-                name=plain(group.name, 32),
+                name=plain(group.name),
                 showlegend=True,
                 hoverinfo="skip",
             )

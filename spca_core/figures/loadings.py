@@ -6,11 +6,19 @@ import numpy as np
 import plotly.graph_objects as go
 
 from spca_core.analysis import Result
-from spca_core.analysis.selection import descriptions, noun, ranked
+from spca_core.analysis.selection import named, noun, ranked
 from spca_core.extensions.step import Stage
 from spca_core.figures.marks import feature_axis, sticks, thinned
-from spca_core.figures.style import FAINT, NEUTRAL, component_colour, new_figure, plain
-from spca_core.method.arrays import Array
+from spca_core.figures.style import (
+    FAINT,
+    NEUTRAL,
+    component_colour,
+    new_figure,
+    plain,
+    plain_names,
+    shortened,
+)
+from spca_core.method.arrays import Array, Indices
 
 MOST_BARS = 20
 _GAP = 0.035  # between rows, as a share of the height
@@ -59,42 +67,59 @@ def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Fig
     """The largest loadings of one component, with names and descriptions."""
     selected = ranked(result, component)
     features = selected[:most]
-    names = [result.problem.working_names[v] for v in features]
-    pairs = list(zip(names, descriptions(result, features), strict=True))
     extent = f"all {len(selected):,}"
     if len(selected) > most:
         extent = f"{most} of {len(selected):,}"
-    figure = new_figure(
-        f"component {component + 1} loading",
-        f"{noun(result)}s ({extent})",
-        height=max(220, 50 + 17 * len(features)),
-        margin_t=14,
+    figure = ranking_figure(
+        features,
+        *named(result, features),
+        result.loadings[features, component],
+        component_colour(component),
     )
+    return figure.update_layout(
+        xaxis_title_text=f"component {component + 1} loading",
+        yaxis_title_text=f"{noun(result)}s ({extent})",
+    )
+
+
+def ranking_figure(
+    features: Indices,
+    names: list[str],
+    about: list[str],
+    sizes: Array,
+    colour: str | list[str],
+    letters: int = 38,
+) -> go.Figure:
+    """A bar for each feature. A click on one gives the feature's number."""
+    figure = new_figure(height=max(220, 50 + 17 * len(features)), margin_t=14)
+    pairs = zip(plain_names(names, 120), about, strict=True)
     figure.add_bar(
-        x=result.loadings[features, component],
+        x=sizes,
         y=np.arange(len(features)),
+        customdata=features.tolist(),
         orientation="h",
-        marker_color=component_colour(component),
-        hovertext=["<br>".join(plain(text, 120) for text in pair if text) for pair in pairs],
-        hovertemplate="%{hovertext}<br>loading %{x:.3g}<extra></extra>",
+        marker_color=colour,
+        hovertext=[f"{name}<br>{plain(text, 120)}".removesuffix("<br>") for name, text in pairs],
+        hovertemplate="%{hovertext}<br>%{x:.3g}<extra></extra>",
     )
     figure.update_xaxes(zeroline=True, zerolinecolor=FAINT)
     # Rows are numbered and then named, as names may repeat or look like numbers or dates.
     return figure.update_yaxes(
         tickvals=np.arange(len(features)),
-        ticktext=[feature_tick(*pair) for pair in pairs],
+        ticktext=feature_ticks(names, about, letters),
         range=[len(features) - 0.4, -0.6],
         showgrid=False,
         ticklabelstandoff=4,
     )
 
 
-def feature_tick(name: str, description: str, letters: int = 38) -> str:
+def feature_ticks(names: list[str], about: list[str], letters: int) -> list[str]:
     """Short enough to leave the marks some room on a phone."""
-    if not description:
-        return plain(name, letters)
-    name_letters = min(len(name), letters - 14)
-    return f"{plain(description, letters - name_letters - 3)} · {plain(name, name_letters)}"
+    short = shortened(names, letters - 14 if any(about) else letters)
+    return [
+        f"{plain(text, letters - len(name) - 3)} · {plain(name)}" if text else plain(name)
+        for name, text in zip(short, about, strict=True)
+    ]
 
 
 def _is_scattered(result: Result, loading: Array) -> bool:

@@ -4,10 +4,11 @@ import numpy as np
 import plotly.graph_objects as go
 
 from spca_core.analysis import Result
+from spca_core.analysis.contrast import units
 from spca_core.analysis.observations import Reconstruction
-from spca_core.analysis.selection import by_component
+from spca_core.analysis.selection import by_component, is_curve
 from spca_core.figures.marks import feature_axis, thinned
-from spca_core.figures.style import ACCENT, FAINT, NEUTRAL, PALETTE, new_figure, plain
+from spca_core.figures.style import ACCENT, FAINT, NEUTRAL, PALETTE, new_figure, plain_names
 
 _MOST_NAMED = 30
 
@@ -15,11 +16,9 @@ _MOST_NAMED = 30
 def reconstruction_figure(result: Result, parts: Reconstruction) -> go.Figure:
     """Whole curves where there is an axis. Otherwise the selected features, as the
     reconstruction of any other is just its mean."""
-    rowwise = result.problem.preparation.rowwise
-    units = "value" if rowwise.logarithm is None else "log2 value"
-    figure = new_figure("", f"normalised {units}" if rowwise.normalize else units, height=400)
+    figure = new_figure("", units(result), height=400)
     figure.update_yaxes(exponentformat="power")
-    if result.data.axis is not None or result.problem.wavelets:
+    if is_curve(result):
         return _as_curves(figure, result, parts)
     return _by_name(figure, result, parts)
 
@@ -55,7 +54,7 @@ def _by_name(figure: go.Figure, result: Result, parts: Reconstruction) -> go.Fig
     return figure.update_layout(hovermode="x unified").update_xaxes(
         title_text=f"selected features{extent}",
         tickvals=places,
-        ticktext=[plain(result.data.feature_names[v], 16) for v in features],
+        ticktext=plain_names((result.data.feature_names[v] for v in features), 16),
         tickangle=-90,
         tickfont_size=11,
     )

@@ -2,7 +2,10 @@
 figure reads on a light page and on a dark one; the page supplies the colour of the text."""
 
 import html
-from itertools import cycle
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import cycle, takewhile
 from typing import Any
 
 import plotly.graph_objects as go
@@ -65,11 +68,55 @@ def swatch(mark: str, colour: str, meaning: str = "") -> str:
 
 def plain(text: object, most: int | None = None) -> str:
     """A user's text for a Plotly label, shortened to `most` characters: never a tag or link."""
-    words = str(text)
-    if most and len(words) > most:
-        words = words[: most - 1] + "…"
+    words = _cut(str(text), most) if most else str(text)
     # Plotly does not decode &quot;. "%{" would be a hover template's field, and "$" MathJax.
     return html.escape(words, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def plain_names(names: Iterable[object], most: int) -> list[str]:
+    """`plain` for names that stand on one chart: those that differ still differ when short."""
+    return [plain(name) for name in shortened(names, most)]
+
+
+def shortened(names: Iterable[object], most: int) -> list[str]:
+    """Each name in `most` characters. It keeps its start, unless another starts the same."""
+    texts = [str(name) for name in names]
+    short, seen = _told_apart(list(dict.fromkeys(texts)), most), Counter[str]()
+    for name in sorted(short, key=lambda name: len(name) > most):
+        while seen[short[name]] and len(name) > most:  # too little room for all that differs
+            seen[short[name]] += 1
+            mark = f"#{seen.total()}"
+            short[name] = _cut(short[name], max(most - len(mark), 1)) + mark
+        seen[short[name]] += 1
+    return [short[text] for text in texts]
+
+
+def _cut(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def _told_apart(names: list[str], most: int) -> dict[str, str]:
+    short, alike = {name: _cut(name, most) for name in names}, defaultdict(list)
+    for name in names:
+        alike[short[name]].append(name)
+    families = {_stem(family, most): family for family in alike.values() if len(family) > 1}
+    if most < 4 or not families:
+        return short
+    for stem, family in families.items():
+        longest = max(map(len, family)) - len(stem)
+        room = max(most - longest, most // 3 if len(families) > 1 else 1)
+        head = _cut(stem + "…", room)
+        tails = _told_apart([name[len(stem) :] for name in family], most - len(head))
+        short |= {stem + tail: head + text for tail, text in tails.items()}
+    return short
+
+
+def _stem(names: list[str], most: int) -> str:
+    """What the names start with, less the beginning of the word in which they part."""
+    pairs = zip(min(names), max(names), strict=False)
+    shared = "".join(first for first, _ in takewhile(lambda pair: pair[0] == pair[1], pairs))
+    word = re.search(r"[^\W_]*\Z", shared[-most:])
+    return shared[: len(shared) - min(len(word[0]) if word else 0, most // 2)]
 
 
 def new_figure(x_title: str = "", y_title: str = "", height: int = 360, **layout: Any) -> go.Figure:

@@ -1,18 +1,25 @@
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.path import Path
+from scipy import stats
+from scipy.spatial.distance import mahalanobis
 
 import spca_core as sp
+from spca_core.analysis.observations import reconstruct
 from spca_core.analysis.selection import by_component
 from spca_core.export.gallery import gallery
+from spca_core.figures.cloud import MOST_POINTS, inside
 from spca_core.figures.colouring import best_label
 from spca_core.figures.heatmap import heatmap_figure
 from spca_core.figures.loadings import bars_figure, curves_figure
-from spca_core.figures.scores import MOST_POINTS, scores_figure
+from spca_core.figures.reconstruction import reconstruction_figure
+from spca_core.figures.scores import pair_of, pairs_figure, scores_figure
 from spca_core.figures.scree import scree_figure
-from spca_core.figures.style import PALETTE
+from spca_core.figures.style import PALETTE, shortened
 from tests.export import cases
 
 
@@ -107,3 +114,70 @@ def test_no_figure_holds_a_users_markup():
     for name, build in gallery(cases.awkward().result).items():
         spec = str(build().to_dict())
         assert not any(markup in spec for markup in ("<a ", "<b id", "<!--", "%{x} &", "$")), name
+
+
+TAXON = "Bacteria;Firmicutes;Clostridia;Lachnospiraceae;"
+
+
+@pytest.mark.parametrize("most", [9, 16, 38])
+@pytest.mark.parametrize(
+    "names",
+    [
+        [f"{TAXON}g{k}" for k in range(12)],
+        [f"{TAXON}{genus};unclassified species of that genus" for genus in ("Dorea", "Blautia")],
+        [f"{a}{TAXON}{b}{TAXON}{c}" for a in "ab" for b in "cd" for c in "ef"],
+        [TAXON, TAXON + "x", TAXON[:8], TAXON[:8] + "…", "a" * 60, "a" * 61],
+    ],
+    ids=["ends", "middles", "thrice", "one within another"],
+)
+def test_names_that_differ_still_differ_when_short(names, most):
+    short = shortened([*names, names[0]], most)
+    assert len(set(short)) == len(names)
+    assert max(map(len, short)) <= most
+
+
+def test_every_chart_keeps_the_part_of_a_name_that_differs(two_spikes):
+    data = replace(two_spikes, feature_names=[f"{TAXON}g{v}" for v in range(300)], axis=None)
+    result = sp.fit(data, m=1, n_nonzero=5)
+    rebuilt = reconstruction_figure(result, reconstruct(result, 0)).layout.xaxis
+    for axis in (
+        bars_figure(result, 0).layout.yaxis,
+        heatmap_figure(result, None).layout.yaxis,
+        rebuilt,
+    ):
+        assert {tick.split("…")[-1] for tick in axis.ticktext} == {f"g{v}" for v in result.support}
+
+
+def test_an_ellipse_is_the_95_percent_contour_of_its_group():
+    result = cases.example("leukemia").result
+    outline = scores_figure(result, [0, 2], "diagnosis", ellipses=True).data[2]
+    group = result.scores[result.data.labels["diagnosis"] == "AML"][:, [0, 2]]
+    inverse = np.linalg.inv(np.cov(group.T))
+    for point in zip(outline.x, outline.y, strict=True):
+        distance = mahalanobis(point, group.mean(axis=0), inverse)
+        assert stats.chi2.cdf(distance**2, 2) == pytest.approx(0.95)
+
+
+def test_an_arrow_is_a_selected_features_correlation_with_the_scores():
+    result = cases.example("leukemia").result
+    *_, arrows, names = scores_figure(result, [0, 1], None, arrows=True).data
+    tips = np.column_stack([arrows.x, arrows.y])[1::3] / (np.ptp(result.scores[:, :2], axis=0) / 2)
+    for tip, (_, v) in zip(tips, names.customdata, strict=True):
+        assert result.loadings[v, :2].any()
+        gene = np.log2(result.data.values[:, v])
+        assert tip == pytest.approx([stats.pearsonr(gene, result.scores[:, j])[0] for j in (0, 1)])
+
+
+def test_every_pair_has_a_panel_with_its_own_scores():
+    result = cases.example("leukemia", 4).result
+    panels = {tuple(pair_of(t.xaxis, t.yaxis)): t for t in pairs_figure(result, None).data}
+    assert list(panels) == list(combinations(range(4), 2))
+    for pair, trace in panels.items():
+        assert np.array_equal(np.column_stack([trace.x, trace.y]), result.scores[:, pair])
+
+
+def test_a_lasso_takes_what_matplotlib_finds_within_it():
+    rng = np.random.default_rng(0)
+    points, outline = rng.normal(size=(2000, 2)), [(-2, -2), (2, -2), (0, 0), (2, 2), (-1, 2)]
+    expected = np.flatnonzero(Path(outline).contains_points(points))
+    assert np.array_equal(inside(points, *zip(*outline, strict=True)), expected)

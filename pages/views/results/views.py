@@ -11,9 +11,10 @@ from spca_core.analysis.selection import noun, ranked
 from spca_core.export.methods import VARIANCE_DEFINITION
 from spca_core.export.tables import selected_table, variance_table
 from spca_core.extensions.step import Stage
+from spca_core.figures.cloud import MOST_POINTS
 from spca_core.figures.heatmap import MOST_ROWS, heatmap_figure
 from spca_core.figures.loadings import MOST_BARS, bars_figure, curves_figure
-from spca_core.figures.scores import MOST_POINTS, scores_figure
+from spca_core.figures.scores import scores_figure
 from spca_core.figures.scree import SCREE_KEY, scree_figure
 from spca_core.figures.variance import variance_figure
 

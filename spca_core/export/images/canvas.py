@@ -110,6 +110,9 @@ def _dress(axes: Any, layout: Any, x: str, y: str) -> None:
     if y != (_axis(layout, x).anchor or "y"):  # stacked panels share the axis of one
         axes.set_xlabel("")
         axes.tick_params(labelbottom=False)
+    if x != (_axis(layout, y).anchor or x):
+        axes.set_ylabel("")
+        axes.tick_params(labelleft=False)
     if _axis(layout, y).visible is False:
         axes.set_axis_off()
 

@@ -6,8 +6,10 @@ import numpy as np
 
 from spca_core.export.images.vocabulary import (
     DASHES,
+    INK,
     MARKERS,
     POINTS,
+    TEXT_SIDES,
     colour,
     colour_map,
     numbers,
@@ -25,11 +27,12 @@ def draw_scatter(axes: Any, trace: Any) -> Any:
         _fill(axes, points, colour(trace.fillcolor))
     if "lines" in mode and trace.line.width != 0:
         (drawn,) = axes.plot(*points, **stroke(trace.line), alpha=trace.opacity)
-    if "markers" in mode:
+    if "markers" in mode and np.ndim(trace.marker.symbol) == 0 and trace.marker.symbol == "arrow":
+        _arrowheads(axes, points, trace)
+    elif "markers" in mode:
         drawn = _markers(axes, points, trace)
     if "text" in mode:
-        for x, y, text in zip(*points, trace.text, strict=True):
-            axes.annotate(words(text), (x, y), (0, 7), textcoords="offset points", ha="center")
+        _texts(axes, points, trace)
     return drawn
 
 
@@ -46,7 +49,8 @@ def draw_bars(axes: Any, trace: Any, place: int, count: int) -> Any:
 def draw_heatmap(axes: Any, trace: Any) -> None:
     shades = {"cmap": colour_map(trace.colorscale), "vmin": trace.zmin, "vmax": trace.zmax}
     image = axes.imshow(numbers(trace.z), aspect="auto", interpolation="none", **shades)
-    _colour_bar(axes, image, trace.colorbar)
+    if trace.showscale is not False:
+        _colour_bar(axes, image, trace.colorbar)
 
 
 def stroke(line: Any) -> dict[str, Any]:
@@ -64,20 +68,40 @@ def _fill(axes: Any, points: list[Any], shade: Any) -> None:
         axes.fill(*part[~np.isnan(part).any(axis=1)].T, color=shade, linewidth=0)
 
 
+def _texts(axes: Any, points: list[Any], trace: Any) -> None:
+    places = np.broadcast_to(np.array(trace.textposition or "middle center"), points[0].shape)
+    for x, y, text, place in zip(*points, trace.text, places, strict=True):
+        (va, up), (ha, across) = (TEXT_SIDES[side] for side in place.split())
+        lines = "\n".join(map(words, text.split("<br>")))
+        style = {"ha": ha, "va": va, "size": POINTS * (trace.textfont.size or 12.5)}
+        style["color"] = colour(trace.textfont.color or INK)
+        axes.annotate(lines, (x, y), (across, up), textcoords="offset points", **style)
+
+
+def _arrowheads(axes: Any, points: list[Any], trace: Any) -> None:
+    """The line is a tail, a tip and a gap for each arrow."""
+    head = {"arrowstyle": "-|>", "color": colour(trace.line.color), "shrinkB": 0, "linewidth": 0}
+    for tail, tip, _ in np.column_stack(points).reshape(-1, 3, 2):
+        axes.annotate("", tip, tail, arrowprops=head)
+
+
 def _markers(axes: Any, points: list[Any], trace: Any) -> Any:
     marker = trace.marker
     size = (POINTS * (marker.size or 6) * (1.6 if len(points) == 3 else 1)) ** 2
     options: dict[str, Any] = {"s": size, "zorder": 3}
     if len(points) == 3:
         options["depthshade"] = False
+    opacity = np.broadcast_to(1.0 if marker.opacity is None else marker.opacity, points[0].shape)
     if marker.colorscale:
-        dots = axes.scatter(*points, c=marker.color, cmap=colour_map(marker.colorscale), **options)
-        return _colour_bar(axes, dots, marker.colorbar)
-    red, green, blue, alpha = colour(marker.color or trace.line.color)
-    shade, first = (red, green, blue, alpha * (trace.opacity or 1)), None
-    symbols = np.broadcast_to(np.array(marker.symbol or "circle"), points[0].shape)
+        shades = {"cmap": colour_map(marker.colorscale), "vmin": marker.cmin, "vmax": marker.cmax}
+        dots = axes.scatter(*points, c=marker.color, alpha=opacity, **shades, **options)
+        return None if marker.showscale is False else _colour_bar(axes, dots, marker.colorbar)
+    spelled = trace.line.color if marker.color is None else marker.color
+    fills = np.tile(colour(spelled), (len(opacity), 1))
+    fills[:, 3] *= opacity * (trace.opacity or 1)
+    symbols, first = np.broadcast_to(np.array(marker.symbol or "circle"), points[0].shape), None
     for symbol in np.unique(symbols):
-        is_open = symbol.endswith("-open")
+        is_open, shade = symbol.endswith("-open"), fills[symbols == symbol]
         dots = axes.scatter(
             *(values[symbols == symbol] for values in points),
             marker=MARKERS[symbol.removesuffix("-open")],

@@ -13,7 +13,17 @@ from spca_core.method.arrays import Array
 POINTS = 0.72  # to a pixel, at 100 pixels an inch
 INK = "#1F2630"
 DASHES = {None: "-", "solid": "-", "dash": "--", "dot": ":"}
-MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X"}
+MARKERS = {"circle": "o", "square": "s", "diamond": "D", "cross": "P", "x": "X", "star": "*"}
+MARKERS |= {"triangle-up": "^"}
+# Where Plotly puts a text beside its point: matplotlib's alignment, and an offset in points.
+TEXT_SIDES = {
+    "top": ("bottom", 6),
+    "middle": ("center", 0),
+    "bottom": ("top", -6),
+    "left": ("right", -3),
+    "center": ("center", 0),
+    "right": ("left", 3),
+}
 
 Colour = tuple[float, float, float, float]
 
