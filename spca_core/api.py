@@ -27,11 +27,12 @@ def fit(
     gamma: float | Auto = 1.5,
     threshold: str | Rule = "hard",
     n_nonzero: int | Sequence[int] | Auto | None = None,
+    fdr: float = 0.05,
     wavelet: str | None = None,
     center: bool = True,
     scale: bool = False,
     log: bool = False,
-    zeros: str = "auto",
+    pseudocount: float | Auto = "auto",
     normalize: str | None = None,
     min_count: int = 0,
     difference: bool = False,
@@ -54,8 +55,8 @@ def fit(
     m : int or "auto"
         Dimension of the subspace. "auto" follows the paper's rule, then parallel analysis if
         that finds nothing, and gives no component on pure noise.
-    method : {"itspca", "dtspca", "augspca", "corspca", "dtspca_trimmed", "pca"}
-        The paper's method, its rivals, or ordinary PCA.
+    method : {"itspca", "dtspca", "augspca", "corspca", "dtspca_trimmed", "adaptive", "pca"}
+        The paper's method, its rivals, one that goes on to learn the noise, or ordinary PCA.
     alpha : float
         Sets the variance cut of the start. Higher starts from fewer features.
     gamma : float or "auto"
@@ -66,15 +67,17 @@ def fit(
     n_nonzero : int, sequence of int or "auto", optional
         Features to keep in each component, in place of `gamma`. "auto" takes the shortest lists
         whose scores reconstruct 90% of the variance that ordinary PCA's do.
+    fdr : float
+        For method="adaptive": the expected share of false features in `support` is at most this.
     wavelet : str, optional
         An orthogonal PyWavelets name, such as "sym8", for features along an ordered axis.
     center, scale : bool
         Give each feature zero mean, and unit variance.
     log : bool
         Take log2(x).
-    zeros : {"auto", "one", "floor"}
-        Before the log, add 1 to every value, or set a zero to half its feature's smallest value.
-        If there are zeros, "auto" adds 1 to counts and to values of about their size.
+    pseudocount : float or "auto"
+        Added to every value before the log. At 0, a zero becomes half its feature's smallest
+        value. "auto" is 1 for counts and values of about their size that hold zeros, and else 0.
     normalize : {"depth", "total", "snv", "length"}, optional
         Even out the observations: by robust size factors or by their totals (counts), by their
         means and standard deviations (spectra), or by their lengths.

@@ -56,8 +56,8 @@ class Declaration:
         Whether the value is a tuple of such values.
     section : str
         The part of the sidebar that draws the control; empty if one is written by hand.
-    needs : str
-        A switch without which the setting has no effect, and its control is hidden.
+    needs : callable
+        Whether the setting has an effect, given the others. If not, its control is hidden.
     in_python : callable
         Checks the values that only Python can give, which are neither text nor None.
     """
@@ -69,7 +69,7 @@ class Declaration:
     auto: bool = False
     many: bool = False
     section: str = ""
-    needs: str = ""
+    needs: Callable[[Any], bool] = lambda settings: True
     in_python: Callable[[Any], Any] | None = None
 
     def check(self, name: str, value: Any) -> Any:

@@ -39,8 +39,8 @@ class ITSPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator): 
     n_components : int or "auto"
         The `m` of `spca_core.fit`. `transform` gives this many columns, and at least one: a
         component that is not found is a column of zeros, with a warning.
-    method, alpha, gamma, threshold, n_nonzero, wavelet, center, scale, log, zeros, normalize, \
-min_count, difference, missing, noise_variance, start, stop, max_iter, refine
+    method, alpha, gamma, threshold, n_nonzero, fdr, wavelet, center, scale, log, pseudocount, \
+normalize, min_count, difference, missing, noise_variance, start, stop, max_iter, refine
         As in `spca_core.fit`.
     random_state : int, RandomState or None
         Seeds every random choice.
@@ -74,11 +74,12 @@ min_count, difference, missing, noise_variance, start, stop, max_iter, refine
         gamma: float | Auto = 1.5,
         threshold: str | Rule = "hard",
         n_nonzero: int | Sequence[int] | Auto | None = None,
+        fdr: float = 0.05,
         wavelet: str | None = None,
         center: bool = True,
         scale: bool = False,
         log: bool = False,
-        zeros: str = "auto",
+        pseudocount: float | Auto = "auto",
         normalize: str | None = None,
         min_count: int = 0,
         difference: bool = False,
@@ -97,11 +98,12 @@ min_count, difference, missing, noise_variance, start, stop, max_iter, refine
         self.gamma = gamma
         self.threshold = threshold
         self.n_nonzero = n_nonzero
+        self.fdr = fdr
         self.wavelet = wavelet
         self.center = center
         self.scale = scale
         self.log = log
-        self.zeros = zeros
+        self.pseudocount = pseudocount
         self.normalize = normalize
         self.min_count = min_count
         self.difference = difference

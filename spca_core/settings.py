@@ -40,6 +40,11 @@ METHODS = {
         "Trimmed DTSPCA is a reconstruction of Johnstone and Lu's method: Algorithm 2, then a "
         f"closing threshold. Its α = 1 was {_FITTED}.",
     ),
+    "adaptive": Method(
+        "Adaptive",
+        "The adaptive method goes beyond the paper: from ITSPCA it goes on to learn the noise of "
+        "each feature, the weight of each observation and a prior for each component.",
+    ),
     "pca": Method("Ordinary PCA"),
 }
 METHOD_TITLES = {name: method.title for name, method in METHODS.items()}
@@ -89,8 +94,8 @@ class Settings:
     method: str = setting(
         "itspca",
         "Method",
-        Choice(METHOD_TITLES),
-        "The paper's method, one of its rivals, or ordinary PCA.",
+        Choice(METHOD_TITLES | {"adaptive": "Adaptive (beyond the paper)"}),
+        "The paper's method, one of its rivals, ordinary PCA, or one that learns the noise.",
         section=ALGORITHM,
     )
     alpha: float = setting(
@@ -123,6 +128,14 @@ class Settings:
         none="as γ decides",
         many=True,
     )
+    fdr: float = setting(
+        0.05,
+        "False discovery rate",
+        Number(1e-6, 0.5, step=0.01),
+        "The share of false features that the adaptive method's list may hold, on average.",
+        section=ALGORITHM,
+        needs=lambda settings: settings.method == "adaptive",
+    )
     wavelet: str | None = setting(
         None,
         "Wavelet basis",
@@ -148,13 +161,14 @@ class Settings:
         "Takes log2 of every value, which evens out intensities and counts.",
         section=PREPARATION,
     )
-    zeros: str = setting(
+    pseudocount: float | Auto = setting(
         "auto",
-        "Zeros before the log",
-        Choice({"auto": "By the values", "one": "Add 1 to all (counts)", "floor": "Not detected"}),
-        "Adds 1 to every value, or sets a zero to half its feature's smallest value.",
+        "Add before the log",
+        Number(0, 1e12, step=1.0),
+        "Added to counts before the log; at 0 a zero becomes half its feature's smallest value.",
+        auto=True,
         section=PREPARATION,
-        needs="log",
+        needs=lambda settings: settings.log,
     )
     normalize: str | None = setting(
         None,

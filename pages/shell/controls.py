@@ -47,7 +47,7 @@ def setting(name: str, widget: Widget | None = None, **options: Any) -> None:
 def section(title: str) -> None:
     """The controls of the Settings that are declared for this section."""
     for name, about in declarations(Settings).items():
-        if about.section == title and getattr(state.setup().settings, about.needs, True):
+        if about.section == title and about.needs(state.setup().settings):
             setting(name)
 
 
@@ -72,7 +72,8 @@ def declared(
 ) -> None:
     """The control that a declaration calls for, unless `widget` or `options` say otherwise."""
     label, options = options.pop("label", about.label), {"help": about.help} | options
-    usual: dict[str, Any] = {"value": None, "placeholder": about.none} if about.none else {}
+    empty = about.none or "auto" * (about.auto and widget is None)  # what an empty field means
+    usual: dict[str, Any] = {"value": None, "placeholder": empty} if empty else {}
     match about.range:
         case Switch():
             bound(widget or st.toggle, label, key, value, write, **options)
@@ -96,7 +97,18 @@ def declared(
             usual |= {"min_value": lowest, "max_value": highest}
         case Number(step=step):
             usual |= {"step": step, "format": "%g"}
-    bound(widget or st.number_input, label, key, value, write, **usual | options)
+    if empty == "auto":
+        shown = None if value == "auto" else value
+        bound(
+            st.number_input,
+            label,
+            key,
+            shown,
+            lambda new: write("auto" if new is None else new),
+            **usual | options,
+        )
+    else:
+        bound(widget or st.number_input, label, key, value, write, **usual | options)
 
 
 def folded(label: str, key: str, draw: Callable[[], object]) -> None:

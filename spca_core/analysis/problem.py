@@ -57,6 +57,7 @@ class Problem:
     wavelets: WaveletBasis | None
     covariance: PreparedCovariance  # in the working basis, divided by the noise variance
     sigma: float  # the noise level of the prepared data
+    feature_spreads: Array  # of the input's own features, prepared and in units of `sigma`
 
     @property
     def max_m(self) -> int:
@@ -150,7 +151,7 @@ def pose(data: Dataset, settings: DataSettings) -> Problem:
         kind = SparseCovariance
         values, mean = without_offsets(values, mean, spread / np.where(weights, weights, 1))
     covariance = kind(values, data.n, mean, weights / sigma, (spread / sigma) ** 2)
-    return Problem(data, preparation, wavelets, covariance, sigma)
+    return Problem(data, preparation, wavelets, covariance, sigma, prepared.spread / sigma)
 
 
 def _noise_level(spread: Array, known_variance: float | None) -> float:

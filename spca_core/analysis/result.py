@@ -13,7 +13,7 @@ from spca_core.data.dataset import Dataset
 from spca_core.data.intake import as_matrix
 from spca_core.errors import InputError
 from spca_core.extensions.step import Stage, Step, StopReason
-from spca_core.extensions.variance import adjusted_variances
+from spca_core.extensions.variance import adjusted_variances, reconstructed_variances
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import loss
 from spca_core.settings import Settings
@@ -40,7 +40,8 @@ class Result:
     m, n_iter : int
         Components found, and iterations taken.
     stop_reason : str
-        "converged", "planned_steps", "max_iter", "cycle", "wiped_out", "no_spikes" or "direct".
+        "converged", "settled", "planned_steps", "max_iter", "cycle", "wiped_out", "no_spikes"
+        or "direct".
     history : tuple of Step
         The iterates, the start first.
     notes : list of str
@@ -52,7 +53,7 @@ class Result:
     stop_reason: StopReason
     history: tuple[Step, ...]
     notes: list[str]
-    settings: Settings  # with a cross-validated γ filled in
+    settings: Settings  # with the γ or the budget that "auto" came to
     problem: Problem
     score_covariance: Array  # in units of the noise variance
 
@@ -104,6 +105,55 @@ class Result:
     def pca_variance_ratio(self) -> Array:
         """What ordinary PCA's first m components explain. Computed when first asked for."""
         return self._share(self.problem.pca(self.m).values)
+
+    @cached_property
+    def reconstructed_ratio(self) -> float:
+        """The variance that regression on the scores recovers, as a share of ordinary PCA's.
+
+        A short list holds little variance itself, but stands in for all that varies with it.
+        """
+        if not self.m:
+            return 0.0
+        recovered = reconstructed_variances(self.history[-1].working_basis, self.cross_covariance)
+        return min(float(recovered.sum() / self.problem.pca(self.m).values.sum()), 1.0)
+
+    @cached_property
+    def correlations(self) -> Array:
+        """p × m: each prepared feature's correlation with each score; NaN where set aside."""
+        problem = self.problem
+        spreads = np.outer(problem.feature_spreads, np.sqrt(np.diag(self.score_covariance)))
+        cross = problem.to_features(self.cross_covariance)
+        return np.clip(cross / np.where(spreads > 0, spreads, np.nan), -1, 1)
+
+    @cached_property
+    def cross_covariance(self) -> Array:
+        """SQ: of the working basis's features with the scores, in units of the noise variance."""
+        basis = self.history[-1].working_basis
+        return self.problem.covariance.times(basis) if self.m else basis
+
+    @property
+    def probabilities(self) -> Array | None:
+        """p × m: that a row of `loadings` belongs to a component. For the adaptive method."""
+        learnt = self.sparse_step.learnt
+        return learnt.probabilities if learnt else None
+
+    @property
+    def fdr(self) -> float | None:
+        """The false discovery rate of the adaptive method's `support`, unless it is dense."""
+        learnt = self.sparse_step.learnt
+        return learnt.fdr if learnt else None
+
+    @property
+    def observation_weights(self) -> Array | None:
+        """The weight, at most 1, that the adaptive method gave each observation."""
+        learnt = self.sparse_step.learnt
+        return learnt.observation_weights if learnt else None
+
+    @property
+    def noise_variances(self) -> Array | None:
+        """The noise variance that the adaptive method learnt for each row of `loadings`."""
+        learnt = self.sparse_step.learnt
+        return learnt.noise_variances * self.noise_variance if learnt else None
 
     @property
     def loss(self) -> float | None:

@@ -14,6 +14,7 @@ from spca_core.settings import Settings
 
 STOP_LABELS = {
     StopReason.CONVERGED: "Converged",
+    StopReason.SETTLED: "Settled",
     StopReason.PLANNED_STEPS: "Ran Kₛ steps",
     StopReason.MAX_ITER: "Hit the cap",
     StopReason.CYCLE: "Cycling",
@@ -23,6 +24,10 @@ STOP_LABELS = {
 }
 STOP_EXPLANATIONS = {
     StopReason.CONVERGED: "The loss between the last two iterates fell to 1/n² or less.",
+    StopReason.SETTLED: (
+        "Going beyond the paper, the run stopped early: the components that stand out from the "
+        "noise had converged, and only the others were still moving."
+    ),
     StopReason.PLANNED_STEPS: "It ran the Kₛ steps that the paper's theorem prescribes.",
     StopReason.MAX_ITER: (
         "It reached the cap on iterations before its stopping rule was met. That is common when "
@@ -39,7 +44,7 @@ STOP_EXPLANATIONS = {
     ),
     StopReason.DIRECT: "This method selects features once and does not iterate.",
 }
-_WORTH_A_NOTE = (StopReason.MAX_ITER, StopReason.CYCLE)
+_WORTH_A_NOTE = (StopReason.SETTLED, StopReason.MAX_ITER, StopReason.CYCLE)
 
 
 def nothing_found(p: int, notes: list[str]) -> Step:

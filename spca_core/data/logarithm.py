@@ -13,30 +13,33 @@ from spca_core.method.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Logarithm:
-    """log2(x + 1), or log2(x) with each feature's floor in place of zero."""
+    """log2(x + pseudocount), or without one log2(x), with each feature's floor in place of zero."""
 
+    pseudocount: float
     floors: Array | None = None
     met_zeros: bool = True
-    keeps_zeros: bool = False  # measured from the floor, so that a sparse matrix stays sparse
+    keeps_zeros: bool = False  # logs are measured from that of zero, so sparse stays sparse
 
     @classmethod
-    def learn(cls, values: Any, raw: Any, zeros: str) -> "Logarithm":
+    def learn(cls, values: Any, raw: Any, pseudocount: float | str) -> "Logarithm":
         """From `values`, which are `raw` after any normalisation."""
         is_sparse = scipy.sparse.issparse(values)
         met_zeros = is_sparse or bool(np.any(values == 0))
-        if zeros == "one" or (zeros == "auto" and met_zeros and _one_is_in_scale(glimpse(raw))):
-            return cls()
+        if pseudocount == "auto":
+            pseudocount = met_zeros and _one_is_in_scale(glimpse(raw))
+        if pseudocount:
+            return cls(float(pseudocount), keeps_zeros=is_sparse)
         if is_sparse:
             smallest, positive = np.full(values.shape[1], np.inf), values.data > 0
             np.minimum.at(smallest, values.indices[positive], values.data[positive])
         else:
             smallest = values.min(axis=0, where=values > 0, initial=np.inf).astype(np.float64)
-        return cls(np.where(np.isfinite(smallest), smallest / 2, 1.0), met_zeros, is_sparse)
+        return cls(0.0, np.where(np.isfinite(smallest), smallest / 2, 1.0), met_zeros, is_sparse)
 
     @property
     def description(self) -> str:
         if self.floors is None:
-            return "log2(x + 1)"
+            return f"log2(x + {self.pseudocount:g})"
         return "log2(x)" + ", with zeros at half their feature's smallest value" * self.met_zeros
 
     def apply(self, values: Any) -> Any:
@@ -48,7 +51,11 @@ class Logarithm:
                 "already: turn the log off, or raise the values to a positive floor first."
             )
         if self.floors is None:
-            return values.log1p() / np.log(2) if is_sparse else np.log2(values + 1, dtype=float)
+            if is_sparse and (self.keeps_zeros or self.pseudocount == 1):
+                return (values / self.pseudocount).log1p() / np.log(2)
+            dense = values.toarray() if is_sparse else values
+            logs = np.log2(dense + np.float64(self.pseudocount))
+            return logs - np.log2(self.pseudocount) if self.keeps_zeros else logs
         if is_sparse and self.keeps_zeros:
             logs = values.astype(np.float64)
             logs.eliminate_zeros()
@@ -60,7 +67,7 @@ class Logarithm:
 
     def undo(self, logs: Array) -> Array:
         if self.floors is None:
-            return np.exp2(logs) - 1
+            return np.exp2(logs) * (self.pseudocount if self.keeps_zeros else 1) - self.pseudocount
         return np.exp2(logs) * (self.floors if self.keeps_zeros else 1)
 
 

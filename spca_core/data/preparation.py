@@ -36,7 +36,7 @@ class DataSettings(NamedTuple):
     center: bool
     scale: bool
     log: bool
-    zeros: str
+    pseudocount: float | str
     normalize: str | None
     min_count: int
     difference: bool
@@ -123,7 +123,7 @@ def prepare(data: Dataset, settings: DataSettings) -> Prepared:
         data.values,
         normalize=settings.normalize,
         log=settings.log,
-        zeros=settings.zeros,
+        pseudocount=settings.pseudocount,
         difference=settings.difference,
     )
     values, unit = _at_safe_size(rowwise.apply(data.values))

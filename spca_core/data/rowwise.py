@@ -36,7 +36,13 @@ class Rowwise:
 
     @classmethod
     def learn(
-        cls, values: Any, *, normalize: str | None, log: bool, zeros: str, difference: bool
+        cls,
+        values: Any,
+        *,
+        normalize: str | None,
+        log: bool,
+        pseudocount: float | str,
+        difference: bool,
     ) -> "Rowwise":
         learnt = cls(normalize)
         if normalize == "total":
@@ -45,7 +51,7 @@ class Rowwise:
             _refuse_negative(values)
             learnt = cls(normalize, depth=Depth.learn(values))
         if log:
-            logarithm = Logarithm.learn(learnt._evened_out(values), values, zeros)
+            logarithm = Logarithm.learn(learnt._evened_out(values), values, pseudocount)
             learnt = replace(learnt, logarithm=logarithm)
         if not difference:
             return learnt

@@ -22,6 +22,7 @@ _NOISES = {
 }
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
+    StopReason.SETTLED: "was stopped, with only noise components still moving,",
     StopReason.PLANNED_STEPS: "was stopped, as the paper's theorem prescribes,",
     StopReason.MAX_ITER: "reached the cap on iterations without converging",
     StopReason.CYCLE: "entered a cycle",

@@ -11,6 +11,7 @@ from spca_core.method.iterate import Iterate
 
 class StopReason(StrEnum):
     CONVERGED = "converged"
+    SETTLED = "settled"  # only components that are noise were still moving
     PLANNED_STEPS = "planned_steps"
     MAX_ITER = "max_iter"
     CYCLE = "cycle"

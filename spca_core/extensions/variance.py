@@ -1,4 +1,4 @@
-"""Explained variance when scores are correlated."""
+"""Explained variance when scores are correlated, and when they stand in for other features."""
 
 import numpy as np
 
@@ -18,3 +18,9 @@ def adjusted_variances(score_covariance: Array) -> Array:
             adjusted[j] = left[j, j]
             left -= np.outer(left[:, j], left[j] / left[j, j])
     return adjusted
+
+
+def reconstructed_variances(basis: Array, product: Array) -> Array:
+    """The variance of each feature that regression on the scores recovers, from Q and SQ."""
+    precision = np.linalg.pinv(basis.T @ product, hermitian=True)
+    return np.asarray(((product @ precision) * product).sum(axis=1))
