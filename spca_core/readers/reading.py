@@ -182,6 +182,7 @@ def _read(
     from spca_core.readers.corner import corner_of
     from spca_core.readers.formats import read_table
     from spca_core.readers.grid import Grid
+    from spca_core.readers.groups import with_name_groups
     from spca_core.readers.layout.draft import find_layout
     from spca_core.readers.sample_sheet import join_sample_sheet
     from spca_core.readers.table import Job
@@ -199,6 +200,7 @@ def _read(
         corner, columns = assembly.sparse_corner(table), ()
     if sheet is not None:
         dataset = join_sample_sheet(dataset, sheet, job)
+    dataset = with_name_groups(dataset)
     blocks, alternatives = tuple(job.blocks), tuple(job.alternatives)
     return Reading(dataset, corner, tuple(job.tables), job.used, columns, blocks, alternatives)
 

@@ -72,6 +72,11 @@ class Job:
         """Whether the table asked for lies deeper than what has been chosen."""
         return self.options.table not in (None, "", self.used.table)
 
+    @property
+    def wanted_table(self) -> str:
+        """What is left of the table asked for, inside what has been chosen."""
+        return (self.options.table or "").removeprefix(f"{self.used.table}{_NESTED}")
+
     def choose(self, noun: str, names: Sequence[str], likeliest: int) -> int:
         """Pick a member, sheet, variable or stacked table. Choices nest: "a.xlsx / Sheet2"."""
         outer, wanted = self.used.table, self.options.table or ""
@@ -107,10 +112,13 @@ class Job:
             self.limits.check_cells(height * width)
         self.check_side(max(height, width))
 
-    def check_side(self, length: int) -> None:
+    @property
+    def longest_side(self) -> int:
         """Every row and column gets a name, which takes the memory of many cells."""
-        most = max(self.limits.cells // _CELLS_PER_NAME, 100_000)
-        if length > most:
+        return max(self.limits.cells // _CELLS_PER_NAME, 100_000)
+
+    def check_side(self, length: int) -> None:
+        if length > (most := self.longest_side):
             raise InputError(
                 f"The table has {length:,} rows or columns, and the limit is {most:,}. Save a part "
                 "of it, or raise the limit on cells, of which this is a twentieth."

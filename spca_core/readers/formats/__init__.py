@@ -4,7 +4,7 @@ import re
 import struct
 
 from spca_core.errors import InputError
-from spca_core.readers.formats import arrays, spreadsheets
+from spca_core.readers.formats import annotated, arrays, spreadsheets
 from spca_core.readers.formats.decoding import decode
 from spca_core.readers.formats.delimited import read_delimited
 from spca_core.readers.formats.genomics import read_genomics
@@ -13,15 +13,16 @@ from spca_core.readers.table import Job, Table
 
 _READERS = {
     b"\x93NUMPY": arrays.read_npy,
-    b"MATLAB 5.0 MAT": arrays.read_matlab,
-    b"MATLAB 7.3 MAT": arrays.read_matlab,
+    rb"MATLAB (5\.0|7\.3) MAT": arrays.read_matlab,
     b"PAR1\x15": spreadsheets.read_parquet,
     b"\xd0\xcf\x11\xe0": spreadsheets.read_workbook,
+    rb"\x89HDF": annotated.read_hdf5,
+    rb"RD[XAB][23]\r?\n[XAB]\r?\n|[XB]\n(\0\0\0[\2\3]|[\2\3]\0\0\0)": annotated.read_r,
+    rb"A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n": annotated.read_r,
+    rb"\$FL[23]@": annotated.read_spss,
 }
 _REFUSED = {
-    rb"\x89HDF": "an HDF5 file. Export the matrix as NPY, Parquet or CSV",
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded here. Save it as NPY or CSV",
-    rb"RD[XA][23]\n|X\n\0\0\0": "an R data file. In R, save the table with write.csv",
     rb"%PDF-": "a PDF document. Copy its table into a spreadsheet, and load that",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Load a table of numbers",
     rb"(?i)\s*<(!doctype|html|\?xml|table)": (
@@ -41,7 +42,7 @@ def read_table(content: bytes, job: Job) -> Table:
         )
     content = unpack(content, job)
     for signature, reader in _READERS.items():
-        if content.startswith(signature):
+        if re.match(signature, content):
             return reader(content, job)
     if kind := zip_kind(content):
         return (arrays.read_npz if kind == "npz" else spreadsheets.read_workbook)(content, job)

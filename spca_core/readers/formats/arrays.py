@@ -56,12 +56,12 @@ def read_matlab(content: bytes, job: Job) -> Table:
             "it again with save('data.mat', '-v7')."
         )
     size = _inflated_size(content, job) if content.startswith(b"MATLAB") else len(content)
-    return _table_of_answer(*run_isolated("matlab", "MATLAB file", content, size, job), job)
+    return table_of_variables(dict(run_isolated("matlab", "MATLAB file", content, size, job)), job)
 
 
 def read_matrix_market(text: bytes, job: Job) -> Table:
-    answer = run_isolated("matrix_market", "Matrix Market file", text, len(text), job)
-    return _table_of_answer(*answer, job)
+    matrix = run_isolated("matrix_market", "Matrix Market file", text, len(text), job)
+    return table_of_variables({"matrix": matrix}, job)
 
 
 def _load_npy(stream: IO[bytes], size: int, job: Job) -> Any:
@@ -102,16 +102,6 @@ def _inflated_size(content: bytes, job: Job) -> int:
                 size += len(inflater.decompress(content[piece : min(piece + _PIECE, position)]))
                 job.check_unpacked(size)
     return size
-
-
-def _table_of_answer(listing: Any, arrays: list[Any], job: Job) -> Table:
-    stored, variables = iter(arrays), {}
-    for variable in listing:
-        value = next(stored)
-        if shape := variable["sparse_shape"]:
-            value = sparse.coo_array((value, (next(stored), next(stored))), shape=tuple(shape))
-        variables[variable["name"]] = value
-    return table_of_variables(variables, job)
 
 
 def _sparse_of_npz(parts: dict[str, Any], job: Job) -> Any:

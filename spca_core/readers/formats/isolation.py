@@ -9,23 +9,31 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from spca_core.errors import InputError
 from spca_core.readers.table import Job
 
-_SCRIPT = Path(__file__).with_name("isolated_parsers.py")
+_SCRIPT = Path(__file__).with_name("isolated") / "process.py"
 _BASE_BYTES = 2**29
 _BASE_SECONDS = 30
 
 
-def run_isolated(
-    parser: str, noun: str, content: bytes, size: int, job: Job
-) -> tuple[Any, list[Any]]:
-    """What one of `isolated_parsers` answers. Time and memory follow the unpacked `size`."""
+def run_isolated(parser: str, noun: str, content: bytes, size: int, job: Job) -> Any:
+    """What a parser of `isolated` finds. Time and memory follow the unpacked `size`."""
     memory = _BASE_BYTES + min(40 * size, 4 * job.limits.unpacked_bytes)
-    command = [sys.executable, "-P", str(_SCRIPT), parser, str(job.most_grid_cells), str(memory)]
-    # The libraries must be found where this process found them, and need no threads' memory.
-    settings = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"}
+    limits = {
+        "cells": job.most_grid_cells,
+        "side": job.longest_side,
+        "bytes": job.limits.unpacked_bytes,
+    }
+    request = json.dumps({"limits": limits, "wanted": job.wanted_table[:1000]})
+    command = [sys.executable, "-P", str(_SCRIPT), parser, str(memory), request]
+    settings = {
+        "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),  # The libraries of this process.
+        "OPENBLAS_NUM_THREADS": "1",  # Each thread's memory would count against the limit.
+        "HDF5_PLUGIN_PRELOAD": "::",  # Loads none.
+    }
     try:
         finished = subprocess.run(
             command,
@@ -40,8 +48,24 @@ def run_isolated(
             f"This {noun} cannot be read: it is cut short, damaged, protected by a password or "
             "far larger than it looks. Save it again, or export the table as CSV."
         ) from error
-    answer = io.BytesIO(finished.stdout)
-    summary = json.loads(answer.readline())
-    job.limits.check_cells(summary["cells"])
-    arrays = [np.load(answer, allow_pickle=False) for _ in range(summary["arrays"])]
-    return summary["listing"], arrays
+    answer = _revive(io.BytesIO(finished.stdout))
+    if "found" in answer:
+        return answer["found"]
+    limit, cause = answer["refused"]
+    checks = {"cells": job.limits.check_cells, "side": job.check_side, "bytes": job.check_unpacked}
+    if limit in checks:
+        checks[limit](cause)
+    raise InputError(f"This {noun} cannot be read. {cause}")
+
+
+def _revive(output: io.BytesIO) -> Any:
+    count, line = int(output.readline()), output.readline()
+    arrays = [np.load(output, allow_pickle=False) for _ in range(count)]
+
+    def value_of(record: dict[str, Any]) -> Any:
+        if "sparse" in record:
+            entries, *places = record["sparse"]
+            return sparse.coo_array((entries, tuple(places)), shape=tuple(record["shape"]))
+        return arrays[record["array"]] if "array" in record else record
+
+    return json.loads(line, object_hook=value_of)

@@ -24,16 +24,12 @@ def read_workbook(content: bytes, job: Job) -> Table:
     if content.startswith(b"PK"):
         with archive_errors():
             size = sum(member.file_size for member in open_zip(content, job).infolist())
-    sheets, arrays = run_isolated("workbook", "workbook", content, size, job)
+    sheets = run_isolated("workbook", "workbook", content, size, job)
     if not sheets:
         raise InputError("Every sheet of the workbook is empty. Load a file that holds a table.")
-    numbers, places = arrays[::2], arrays[1::2]
-    sizes = [
-        0 if sheet["hidden"] else _count_numbers(values, sheet["texts"])
-        for sheet, values in zip(sheets, numbers, strict=True)
-    ]
-    chosen = job.choose("sheet", [sheet["name"] for sheet in sheets], likeliest(sizes))
-    return Table(grid=_mixed_grid(numbers[chosen], places[chosen], sheets[chosen]["texts"], job))
+    sizes = [0 if s["hidden"] else _count_numbers(s["numbers"], s["texts"]) for s in sheets]
+    sheet = sheets[job.choose("sheet", [sheet["name"] for sheet in sheets], likeliest(sizes))]
+    return Table(grid=_mixed_grid(sheet["numbers"], sheet["places"], sheet["texts"], job))
 
 
 def _count_numbers(numbers: Floats, texts: list[str]) -> int:
@@ -107,7 +103,7 @@ def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) ->
     if not numbers.size:
         raise InputError("The table is empty. Load a file that holds numbers.")
     job.check_unpacked(sum(map(len, texts)))
-    texts = [_tidy(text) for text in texts]
+    texts = [tidy(text) for text in texts]
     kinds = np.where(np.isnan(numbers), EMPTY, NUMBER)
     sample = [(places[i] % numbers.shape[1], texts[i]) for i in spread(np.arange(len(texts)), 2000)]
     number_format = guess_number_format(sample, "\t", job)
@@ -124,7 +120,7 @@ def _mixed_grid(numbers: Floats, places: Indices, texts: list[str], job: Job) ->
     return Grid(numbers, kinds, spell)
 
 
-def _tidy(text: str) -> str:
+def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.encode(errors="replace").decode())
     return text.replace("\0", "").replace("\u00a0", " ").strip()

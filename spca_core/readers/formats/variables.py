@@ -34,7 +34,7 @@ def table_of_variables(variables: dict[str, Any], job: Job) -> Table:
     if matrices[name].dtype.names:
         return table_of_frame(pd.DataFrame(matrices[name]), job)
 
-    matrix = _as_matrix(matrices[name], job)
+    matrix = as_matrix(matrices[name], job)
     vectors = {
         other: _as_vector(value)
         for other, value in variables.items()
@@ -43,13 +43,13 @@ def table_of_variables(variables: dict[str, Any], job: Job) -> Table:
     by_row, by_column = _companions(vectors, name, *matrix.shape)
     if described := [*by_row, *by_column]:
         job.notes.append(f"Took {listed(described)} as names, labels or axis, by their lengths.")
-    evidence = _describes_features(by_row) - _describes_features(by_column)
+    row_labels, column_labels = pd.DataFrame(by_row), pd.DataFrame(by_column)
     return Table(
         grid=matrix if sparse.issparse(matrix) else grid_of_numbers(matrix),
-        known=ReadOptions(features_in_rows=evidence > 0 if evidence else None),
+        known=ReadOptions(features_in_rows=orientation_by_labels(row_labels, column_labels)),
         orientation_reason="the lengths of the other variables say so",
-        row_labels=pd.DataFrame(by_row),
-        column_labels=pd.DataFrame(by_column),
+        row_labels=row_labels,
+        column_labels=column_labels,
         is_matrix=True,
     )
 
@@ -81,7 +81,7 @@ def _as_floats(array: Any, dtype: type) -> Any:
         return np.ascontiguousarray(array, dtype=dtype)
 
 
-def _as_matrix(array: Any, job: Job) -> Any:
+def as_matrix(array: Any, job: Job) -> Any:
     if sparse.issparse(array):
         job.limits.check_cells(array.nnz)
         job.check_side(max(array.shape))
@@ -118,8 +118,13 @@ def _stem(name: str) -> str:
     return re.sub(r"^[xy]_?|[\d_]+$", "", name.lower())
 
 
-def _describes_features(vectors: dict[str, Any]) -> int:
-    return sum(_role(name, vector) for name, vector in vectors.items())
+def orientation_by_labels(by_row: pd.DataFrame, by_column: pd.DataFrame) -> bool | None:
+    """Whether the features are in rows, if what describes the two sides tells."""
+    rows, columns = (
+        sum(_role(str(name), vector.to_numpy()) for name, vector in labels.items())
+        for labels in (by_row, by_column)
+    )
+    return None if rows == columns else rows > columns
 
 
 def _role(name: str, vector: Any) -> int:
@@ -128,7 +133,7 @@ def _role(name: str, vector: Any) -> int:
         return 1
     if vocabulary.names_class(name) or vocabulary.names_response(name):
         return -1
-    if vector.dtype.kind == "U":
+    if vector.dtype.kind in "UO":
         return -int(vocabulary.names_observations(name))
     if is_class_codes(vector):
         return -1
