@@ -19,6 +19,7 @@ from spca_core.method.subspace import nonzero_rows, pad_rows, unit_columns
 
 _CHUNK_CELLS = 2**15  # stays in the processor's cache
 _DIRECT_SIZE = 512  # up to this side, a Gram matrix beats Lanczos iteration
+_CHEAP_COPY = 2**24  # stored entries, or 200 MB
 _NEGLIGIBLE = 1e-12  # eigenvalues below this share of the first are rounding error
 
 
@@ -75,7 +76,7 @@ class PreparedCovariance(Covariance):
         return Eigenpairs(values[real], pad_rows(unit_columns(vectors[:, real]), features, self.p))
 
     def _leading(self, count: int, features: Indices) -> tuple[Array, Array]:
-        if len(features) <= max(_DIRECT_SIZE, 2 * count):
+        if self._is_direct(len(features), self.n, count):
             return leading(self.block(features), count)
         if len(features) <= self.p // 8:  # a small copy spares each product the other features
             return self.restricted(features)._leading(count, np.arange(len(features)))
@@ -85,6 +86,10 @@ class PreparedCovariance(Covariance):
 
         tolerance = 1e-6 if self.values.dtype == np.float32 else 1e-11
         return lanczos(times, len(features), count, tolerance)
+
+    def _is_direct(self, side: int, other_side: int, count: int) -> bool:
+        """Whether to form the Gram matrix with this side, rather than iterate."""
+        return side <= max(_DIRECT_SIZE, 2 * count)
 
 
 class GivenCovariance(PreparedCovariance):
@@ -121,8 +126,15 @@ class DataCovariance(PreparedCovariance):
     def back_project(self, scores: Array) -> Array:
         """X' @ scores."""
         operand, size = self._operand(scores)
-        raw = size * (operand.T @ self.values).T.astype(np.float64, copy=False)
-        return np.asarray(self.weights[:, None] * (raw - np.outer(self.mean, scores.sum(axis=0))))
+        product = np.ascontiguousarray(self._left_product(operand.T), dtype=np.float64)
+        for row, total in zip(product, scores.sum(axis=0), strict=True):  # each stays in cache
+            row *= size
+            row -= total * self.mean
+            row *= self.weights
+        return product.T
+
+    def _left_product(self, flat: Any) -> Any:
+        return flat @ self.values
 
     def times(self, thin: Array) -> Array:
         return self.back_project(self.scores(thin) / self.n)
@@ -132,6 +144,28 @@ class DataCovariance(PreparedCovariance):
 
     def block(self, features: Indices) -> Array:
         return _gram(self.columns(features)) / self.n
+
+    def _leading(self, count: int, features: Indices) -> tuple[Array, Array]:
+        if self.n >= len(features) or not self._is_direct(self.n, len(features), count):
+            return super()._leading(count, features)
+        # XX'/n is the smaller Gram matrix, and X' maps its eigenvectors to those of S.
+        if len(features) == len(self.features):
+            values, scores = self._principal_scores
+        else:
+            values, scores = leading(self._row_gram(features) / self.n, self.n)
+        return values[:count], self.back_project(scores[:, :count])[features]
+
+    @cached_property
+    def _principal_scores(self) -> tuple[Array, Array]:
+        """Kept, because ordinary PCA is asked for again and again with other counts."""
+        return leading(self._row_gram(self.features) / self.n, self.n)
+
+    def _row_gram(self, features: Indices) -> Array:
+        """XX' on these features."""
+        gram = np.zeros((self.n, self.n))
+        for part in chunks(len(features), self.n, cells=max(2**17, self.n**2 // 2)):
+            gram += _gram(self.columns(features[part]).T)
+        return gram
 
     def _operand(self, thin: Array) -> tuple[Any, float]:
         """`thin` at unit size, so that float32 cannot overflow, and the size that it had."""
@@ -143,12 +177,29 @@ class DataCovariance(PreparedCovariance):
 class SparseCovariance(DataCovariance):
     """`values` is a SciPy sparse array, which centring would fill in."""
 
+    def scores(self, thin: Array) -> Array:
+        active = nonzero_rows(thin)
+        if len(active) > self.p // 2:
+            return super().scores(thin)
+        weighted = self.weights[active, None] * thin[active]
+        return np.asarray(self._by_column[:, active] @ weighted - self.mean[active] @ weighted)
+
+    def _is_direct(self, side: int, other_side: int, count: int) -> bool:
+        # XX' is formed from dense columns, which wastes too much on very sparse data.
+        wasteful = side == self.n and side**2 * other_side > 10_000 * self.values.nnz
+        return side <= 2 * count or (not wasteful and super()._is_direct(side, other_side, count))
+
+    @cached_property
+    def _by_column(self) -> Any:
+        """A layout that gives up a few columns without a pass over all, if a copy is cheap."""
+        return self.values.tocsc() if self.values.nnz <= _CHEAP_COPY else self.values
+
     def columns(self, features: Indices) -> Array:
-        dense = self.values[:, features].toarray()
+        dense = self._by_column[:, features].toarray()
         return np.asarray((dense - self.mean[features]) * self.weights[features])
 
     def block(self, features: Indices) -> Array:
-        part = self.values[:, features].astype(np.float64) * self.weights[features]
+        part = self._by_column[:, features].astype(np.float64) * self.weights[features]
         mean = (self.mean * self.weights)[features]
         return np.asarray((part.T @ part).toarray() / self.n - np.outer(mean, mean))
 
@@ -198,29 +249,26 @@ class DenseCovariance(DataCovariance):
         if len(active) > self.p // 8 and not self._mean_drowns_data:
             return super().scores(thin)  # cheaper than gathering that many columns
         weighted = self.weights[active, None] * thin[active]
-        parts = [self._gather(rows, active) @ weighted for rows in chunks(self.n, len(active))]
-        return np.concatenate(parts)
+        # BLAS repacks `weighted` for each part, so a wide one needs more rows at a time.
+        parts = chunks(self.n, len(active), max(_CHUNK_CELLS, 2 * weighted.size))
+        return np.concatenate([self._gather(rows, active) @ weighted for rows in parts])
 
     def back_project(self, scores: Array) -> Array:
         if not self._mean_drowns_data:
-            # BLAS repacks X for a matrix product, which costs more than a second pass.
-            parts = np.hsplit(scores, 2) if scores.shape[1] == 2 else [scores]
-            return np.hstack([DataCovariance.back_project(self, part) for part in parts])
+            return super().back_project(scores)
         product = np.zeros((scores.shape[1], self.p))
         for rows in chunks(self.n, self.p):
             product += scores[rows].T @ (self.values[rows] - self.mean)
         return np.asarray((product * self.weights).T)
 
-    def _leading(self, count: int, features: Indices) -> tuple[Array, Array]:
-        if self.n >= min(len(features), max(_DIRECT_SIZE, 2 * count)):
-            return super()._leading(count, features)
-        # XX'/n is the smaller Gram matrix, and X' maps its eigenvectors to those of S.
-        gram = np.zeros((self.n, self.n))
-        for part in chunks(len(features), self.n, cells=2**17):
-            columns = self.columns(features[part])
-            gram += columns @ columns.T
-        values, scores = leading(gram / self.n, count)
-        return values, self.back_project(scores)[features]
+    def _left_product(self, flat: Any) -> Any:
+        # BLAS repacks X for a matrix product, which costs more than a second pass.
+        return [row @ self.values for row in flat] if len(flat) == 2 else flat @ self.values
+
+    def _is_direct(self, side: int, other_side: int, count: int) -> bool:
+        # BLAS forms a Gram matrix so quickly that only its eigenvectors set a limit.
+        affordable = side <= min(4 * _DIRECT_SIZE, other_side // 8)
+        return affordable or super()._is_direct(side, other_side, count)
 
     def _gather(self, rows: slice, features: Indices) -> Array:
         part = self.values[rows]

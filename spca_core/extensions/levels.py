@@ -25,15 +25,17 @@ def within_budget(budgets: Indices) -> Levels:
     """Levels that let the budgets[j] largest entries of column j through."""
 
     def levels(product: Array, iterate: Iterate) -> Array:
-        columns = zip(np.abs(product.T), budgets[iterate.components], strict=True)
-        return np.array([_level_keeping(sizes, budget) for sizes, budget in columns])
+        columns = zip(product.T, budgets[iterate.components], strict=True)
+        return np.array([level_keeping(column, budget) for column, budget in columns])
 
     return levels
 
 
-def _level_keeping(sizes: Array, budget: int) -> float:
-    if budget >= len(sizes):
+def level_keeping(column: Array, budget: int) -> float:
+    if budget >= len(column):
         return 0.0
-    first_out, last_in = np.partition(sizes, (-budget - 1, -budget))[-budget - 1 :][:2]
+    sizes = np.abs(column)
+    sizes.partition(-budget - 1)
+    first_out, last_in = sizes[-budget - 1], sizes[-budget:].min()
     # Duplicated features tie. Let them all in, or a tie at the top would empty the column.
     return float(first_out if first_out < last_in else np.nextafter(last_in, 0))

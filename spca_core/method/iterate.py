@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from spca_core.method.arrays import Array, Indices
-from spca_core.method.subspace import nonzero_rows, orthonormalise, pad_rows, unit_columns
+from spca_core.method.subspace import loss, nonzero_rows, orthonormalise, pad_rows, unit_columns
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -52,3 +52,13 @@ class Iterate:
     def working_basis(self) -> Array:
         """The paper's Q: p × m and orthonormal, in the coordinates of S."""
         return pad_rows(self.basis_rows, self.support, self.p)
+
+    def loss_from(self, other: "Iterate") -> float:
+        """The paper's loss, to which rows that are zero in both add nothing."""
+        used = np.zeros(self.p, dtype=bool)
+        used[self.support] = used[other.support] = True
+        rows = np.flatnonzero(used)
+        a, b = (
+            pad_rows(i.basis_rows, rows.searchsorted(i.support), len(rows)) for i in (other, self)
+        )
+        return loss(a, b)

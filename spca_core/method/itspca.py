@@ -12,7 +12,7 @@ from spca_core.method.arrays import Array
 from spca_core.method.covariance import Covariance, SampleCovariance
 from spca_core.method.iterate import Iterate
 from spca_core.method.start import dtspca
-from spca_core.method.subspace import independent_columns, loss
+from spca_core.method.subspace import independent_columns
 from spca_core.method.thresholding import Rule, hard, threshold_columns
 
 ALPHA, GAMMA = 3.0, 1.5  # the constants of section 5
@@ -50,10 +50,10 @@ def algorithm_1(
     times_s: Callable[[Array], Array], start: Iterate, rule: Rule, levels_for: Levels
 ) -> Iterator[Iterate]:
     """Yield the iterates after `start`, for as long as any column is left."""
-    iterate, q = start, start.working_basis
+    iterate = start
     while iterate.m:
         # 1. Multiplication
-        product = times_s(q)
+        product = times_s(iterate.working_basis)
 
         # 2. Thresholding
         levels = levels_for(product, iterate)
@@ -61,10 +61,9 @@ def algorithm_1(
 
         # 3. QR factorisation, without columns for which it would have to invent a direction
         alive = independent_columns(thresholded)
-        iterate = Iterate.of(thresholded[:, alive], components=iterate.components[alive])
+        previous, iterate = iterate, Iterate.of(thresholded[:, alive], iterate.components[alive])
 
-        previous, q = q, iterate.working_basis
-        yield replace(iterate, levels=levels, change=loss(previous, q))
+        yield replace(iterate, levels=levels, change=iterate.loss_from(previous))
 
 
 def paper_levels(covariance: Covariance, gamma: float, eigenvalues: Array) -> Array:

@@ -33,7 +33,10 @@ def independent_columns(columns: Array) -> Indices:
     lengths = np.linalg.norm(rows, axis=0)
     kept = np.flatnonzero(lengths)
     while kept.size:
-        distances = np.abs(np.diag(np.linalg.qr(rows[:, kept] / lengths[kept], mode="r")))
+        units = rows[:, kept] / lengths[kept]
+        if np.linalg.eigvalsh(units.T @ units)[0] > _DEPENDENT:  # the usual case, and far quicker
+            return kept
+        distances = np.abs(np.diag(np.linalg.qr(units, mode="r")))
         dependent = np.flatnonzero(distances < _DEPENDENT)
         if not dependent.size:
             return kept[: len(distances)]
