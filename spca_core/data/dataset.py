@@ -82,7 +82,7 @@ class Dataset:
         observations : str, int, a sequence of either, or a boolean mask of length n
             Names, or row numbers from 0. A name that several rows share takes them all.
         """
-        chosen = self._mask(observations)
+        chosen = self.mask(observations)
         if not chosen.any():
             return self
         if np.count_nonzero(~chosen) < FEWEST_KEPT:
@@ -114,10 +114,11 @@ class Dataset:
         count = f"{out.n:,} of {self.n + out.n:,} observations {'was' if out.n == 1 else 'were'}"
         return f"{count} left out: {valid.listing(out.sample_names, most)}."
 
-    def _mask(self, observations: Any) -> NDArray[np.bool_]:
+    def mask(self, observations: Any) -> NDArray[np.bool_]:
+        """Which rows are meant, given in any of the ways that `without` takes."""
         given = valid.several(observations)
         if given and (self.is_covariance or self.covariance_n is not None):
-            raise InputError("A covariance matrix has no observations to leave out. Fit the table.")
+            raise InputError("A covariance matrix has no observations to choose. Fit the table.")
         if given and all(isinstance(each, bool | np.bool_) for each in given):
             if len(given) != self.n:
                 raise InputError(f"The mask has length {len(given):,}. Give one of {self.n:,}.")
@@ -132,7 +133,7 @@ class Dataset:
         mask = np.array([name in names for name in self.sample_names], dtype=bool)
         for each in given:
             if not isinstance(each, str):
-                mask[valid.integer("A row to leave out", each, 0, self.n - 1)] = True
+                mask[valid.integer("A row number", each, 0, self.n - 1)] = True
         return mask
 
     def _rows(self, mask: NDArray[np.bool_]) -> "Dataset":

@@ -30,11 +30,10 @@ MOST_SIMULATED_CELLS = 8_000_000
 _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "loadings.csv": tables.loadings_table,
     "basis.csv": tables.basis_table,
-    "scores.csv": tables.scores_table,
+    "correlations.csv": tables.correlations_table,
     "selected_features.csv": tables.selected_table,
     "variance.csv": tables.variance_table,
     "history.csv": tables.history_table,
-    "outliers.csv": lambda result: tables.distances_table(result, distances(result)),
 }
 
 
@@ -46,12 +45,33 @@ def bundle(sourced: SourcedResult) -> Files:
         "settings.json": partial(to_json, sourced.setup),
         "reproduce.py": lambda: script(sourced).encode(),
     }
-    files |= {name: partial(_csv, table, sourced.result) for name, table in _TABLES.items()}
-    for name, build in gallery(sourced.result).items():
+    files |= {name: partial(_csv, table) for name, table in _tables(sourced).items()}
+    for name, build in gallery(sourced.result, sourced).items():
         figure = cache(build)
         for kind in IMAGE_KINDS:
             files[f"figures/{name}.{kind}"] = partial(image, figure, kind, sourced.result)
     return files | data_files(sourced)
+
+
+def _tables(sourced: SourcedResult) -> dict[str, Callable[[], pd.DataFrame]]:
+    result = sourced.result
+    found: dict[str, Callable[[], pd.DataFrame]] = {
+        name: partial(table, result) for name, table in _TABLES.items()
+    }
+    if result.data.covariance_n is None:
+        found["scores.csv"] = partial(tables.scores_table, result)
+        found["outliers.csv"] = lambda: tables.distances_table(result, distances(result))
+    if sourced.associations:
+        found["associations.csv"] = sourced.associations.table
+    if sourced.left_out:
+        found["left_out.csv"] = sourced.left_out.table
+    if sourced.new:
+        found["projected.csv"] = sourced.new.projection.table
+        if sourced.new.projection.absent or sourced.new.projection.unused:
+            found["unmatched_features.csv"] = partial(
+                tables.unmatched_table, sourced.new.projection
+            )
+    return found
 
 
 def data_files(sourced: SourcedResult) -> Files:
@@ -81,5 +101,5 @@ def zipped(files: Files) -> bytes:
     return buffer.getvalue()
 
 
-def _csv(table: Callable[[Result], pd.DataFrame], result: Result) -> bytes:
-    return tables.to_csv(table(result))
+def _csv(table: Callable[[], pd.DataFrame]) -> bytes:
+    return tables.to_csv(table())

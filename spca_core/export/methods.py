@@ -5,7 +5,7 @@ from spca_core.analysis.selection import noun
 from spca_core.data.spiked_model import Simulation
 from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.extensions.step import Stage, StopReason
-from spca_core.settings import METHODS, PROVENANCE
+from spca_core.settings import METHODS, PROVENANCE, Settings
 from spca_core.studies.heldout import FOLDS
 
 VARIANCE_DEFINITION = (
@@ -20,6 +20,13 @@ _NOISES = {
     "outliers": "Gaussian noise, with 3% of the observations replaced by noise five times as large",
     "missing": "Gaussian noise, with 20% of the cells missing",
 }
+_ADAPTIVE = (
+    "Sparse components were estimated by an empirical Bayes factor model, started from iterative "
+    "thresholding sparse PCA (Ma 2013, Annals of Statistics 41, 772–801) and going beyond that "
+    "paper. It learnt a noise variance for each feature, a weight for each observation and a prior "
+    "for each component; residuals were clipped at three standard deviations, and missing cells "
+    "had no weight."
+)
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
     StopReason.SETTLED: "was stopped, with only noise components still moving,",
@@ -31,21 +38,33 @@ _ENDINGS = {
 
 
 def methods_paragraph(sourced: SourcedResult) -> str:
-    result = sourced.result
-    sentences = [*_data(result), _dimension(result)]
+    result, asked = sourced.result, sourced.setup.settings
+    sentences = [*_data(result), _dimension(result, asked)]
     if result.history[0].m:
         sentences += _estimator(result)
-        searched = sourced.setup.settings.gamma == "auto" and result.settings.n_nonzero is None
-        if searched and result.settings.method == "itspca":
-            sentences.append(f"γ was chosen by {FOLDS}-fold cross-validation on held-out variance.")
+        sentences += _search(asked)
+    if sourced.reasons:
+        sentences.append(
+            f"The software suggested the settings {', '.join(sourced.reasons)} from the values, "
+            "without using any label."
+        )
     if result.m:
-        sentences.append(_outcome(result))
+        sentences += filter(None, [_outcome(result), error_rate(result)])
     sentences.append(f"The analysis used {PRODUCT} with seed {result.settings.random_state}.")
     return " ".join(sentences)
 
 
 def counted(count: int, thing: str) -> str:
     return f"{count:,} {thing}{'s' * (count != 1)}"
+
+
+def error_rate(result: Result) -> str:
+    """Only the adaptive method speaks of one."""
+    if result.probabilities is None or not result.m:
+        return ""
+    if result.fdr is None:
+        return "The components are dense, so no error rate is given."
+    return f"The {noun(result)}s are listed at a false discovery rate of {100 * result.fdr:g}%."
 
 
 def _data(result: Result) -> list[str]:
@@ -62,6 +81,8 @@ def _data(result: Result) -> list[str]:
         sentences.append(
             f"Each observation was then expressed in the periodic {settings.wavelet} wavelet basis."
         )
+    if settings.method == "adaptive":
+        return sentences
     how = "given" if settings.noise_variance else "estimated by the median variance"
     return [*sentences, f"The noise variance was {how} as {result.noise_variance:.4g}."]
 
@@ -77,10 +98,15 @@ def _simulation(model: Simulation) -> str:
     )
 
 
-def _dimension(result: Result) -> str:
+def _dimension(result: Result, asked: Settings) -> str:
     settings, m = result.settings, result.history[0].m
-    if settings.m != "auto" or isinstance(settings.n_nonzero, tuple):
+    if settings.m != "auto" or isinstance(asked.n_nonzero, tuple):
         return f"The dimension was set to m = {m}."
+    if settings.method == "adaptive":
+        return (
+            f"The number of components, {result.m}, was chosen by the fit: one was kept if it "
+            "raised the evidence bound and listed at least three features."
+        )
     if not m:
         return "Neither the rule of Ma (2013) nor parallel analysis found a component."
     by_paper = result.problem.paper_rank(settings.alpha).m
@@ -90,6 +116,8 @@ def _dimension(result: Result) -> str:
 
 def _estimator(result: Result) -> list[str]:
     settings, stages = result.settings, {step.stage for step in result.history}
+    if settings.method == "adaptive":
+        return [_ADAPTIVE]
     if settings.method == "itspca":
         sentences = _itspca(result)
     else:
@@ -105,6 +133,17 @@ def _estimator(result: Result) -> list[str]:
             "shrinkage; the loadings are those before that step."
         )
     return sentences
+
+
+def _search(asked: Settings) -> list[str]:
+    if asked.method == "itspca" and asked.n_nonzero == "auto":
+        return [
+            "That number was the smallest found whose scores reconstruct 90% of the variance "
+            "that ordinary PCA's do."
+        ]
+    if asked.method == "itspca" and asked.n_nonzero is None and asked.gamma == "auto":
+        return [f"γ was chosen by {FOLDS}-fold cross-validation on held-out variance."]
+    return []
 
 
 def _itspca(result: Result) -> list[str]:
@@ -140,5 +179,6 @@ def _outcome(result: Result) -> str:
         f"With {counted(result.m, 'component')} on {selected}, the fit "
         f"explains {result.explained_variance_ratio.sum():.1%} of the prepared data's variance, "
         "adjusted for correlated scores (Zou, Hastie and Tibshirani 2006), against "
-        f"{result.pca_variance_ratio.sum():.1%} for ordinary PCA."
+        f"{result.pca_variance_ratio.sum():.1%} for ordinary PCA. Regression on its scores "
+        f"reconstructs {result.reconstructed_ratio:.1%} of the variance that PCA's explain."
     )

@@ -9,6 +9,7 @@ from typing import Any
 
 from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.limits import DEFAULT_LIMITS
+from spca_core.readers import ReadOptions
 from spca_core.setups import SIMULATION
 
 _SIMULATED = '''"""Repeat a fit made with {product}."""
@@ -35,7 +36,12 @@ _FIT = """result = sp.fit({arguments})
 
 print(result)
 print("Preparation:", result.preparation)
+print("Share of PCA's variance reconstructed:", round(result.reconstructed_ratio, 6))
 print("Adjusted explained variance:", result.explained_variance_ratio.round(6).tolist())
+"""
+_PROJECT = """
+projected = result.project(sp.read({arguments}))
+print(projected.table())
 """
 
 
@@ -46,8 +52,8 @@ def script(sourced: SourcedResult) -> str:
     if setup.source == SIMULATION:
         template, arguments = _SIMULATED, _keywords(asdict(setup.simulation))
     else:
-        given = {name: v for name, v in asdict(setup.read_options).items() if v is not None}
-        template, arguments = _READ, ["path", *_keywords(given if sourced.data_path else {})]
+        given = _given(setup.read_options) if sourced.data_path else []
+        template, arguments = _READ, ["path", *given]
         if sourced.sheet_path:
             arguments.append(f"sample_sheet=here / {sourced.sheet_path!a}")
     path = _path(sourced.example.file if sourced.example else sourced.data_path)
@@ -55,7 +61,16 @@ def script(sourced: SourcedResult) -> str:
         product=PRODUCT, path=path, limits=limits, arguments=_lines(arguments + last)
     )
     fitting = ["data", *_keywords(asdict(sourced.result.settings)), *last]
-    return loading + _marks(sourced) + _FIT.format(arguments=_lines(fitting))
+    text = loading + _marks(sourced) + _FIT.format(arguments=_lines(fitting))
+    if sourced.new is None:
+        return text
+    place = "" if setup.source == SIMULATION else "here / "
+    reading = [f"{place}{sourced.new.path!a}", *_given(sourced.new.options), *last]
+    return text + _PROJECT.format(arguments=_lines(reading))
+
+
+def _given(options: ReadOptions) -> list[str]:
+    return _keywords({name: value for name, value in asdict(options).items() if value is not None})
 
 
 def _path(path: str | tuple[str, ...] | None) -> str:

@@ -6,34 +6,35 @@ from typing import Any
 
 from spca_core.analysis import Result
 from spca_core.analysis.model_check import check_model
-from spca_core.analysis.selection import descriptions, noun, ranked
+from spca_core.analysis.selection import named, ranked
 from spca_core.analysis.verdict import STOP_EXPLANATIONS, STOP_LABELS
-from spca_core.export.methods import VARIANCE_DEFINITION, counted
+from spca_core.export import findings
+from spca_core.export.methods import VARIANCE_DEFINITION, counted, error_rate
 from spca_core.export.sourced import SourcedResult
 from spca_core.settings import Settings
 
 _WIDTH = 96
-_TOP = 5  # features named for each component
+_TOP, _FEW = 10, 3  # features named for each of a few components; more get half as many
 ALL_IS_WELL = "Nothing to report."
 
 
 def summary(sourced: SourcedResult) -> str:
-    """Ends with what to do next, which is where a terminal leaves the eye."""
-    result, data = sourced.result, sourced.result.data
-    size = f"{counted(data.n, 'observation')} × {counted(data.p, 'feature')}"
+    """Leads with the answer. Ends with what to do next, where a terminal leaves the eye."""
+    result = sourced.result
+    lead = [result.data.exclusion(most=12), findings.headline(result), error_rate(result)]
     sections = {
-        f"{printable(sourced.title)}: {size}": _wrapped(source_notes(sourced), "- "),
-        "Fit": _wrapped(_fit(result)),
+        f"{printable(sourced.title)}: {findings.size(result)}": _wrapped(lead),
         "Components": _components(result),
-        "Result": _wrapped(_outcome(result)),
+        "What they go with": _wrapped(findings.meaning(sourced)),
+        "Observations": _wrapped(findings.standing_apart(sourced)),
+        "New observations": _wrapped(findings.new_observations(sourced)),
+        "The data": _wrapped(source_notes(sourced), "- "),
+        "Suggested": _suggested(sourced),
+        "Fit": _wrapped([*_fit(result), *_outcome(result)]),
         "Notes": _wrapped(result.notes, "- "),
         "Model check": _model_check(result),
     }
-    blocks = [
-        "\n".join([heading, *lines])
-        for k, (heading, lines) in enumerate(sections.items())
-        if lines or not k
-    ]
+    blocks = ["\n".join([heading, *lines]) for heading, lines in sections.items() if lines]
     return "\n\n".join(blocks) + "\n"
 
 
@@ -73,24 +74,32 @@ def _fit(result: Result) -> list[str]:
     settings, usual = vars(result.settings), vars(Settings())
     changed = {name: value for name, value in settings.items() if value != usual[name]}
     return [
-        *filter(None, [result.data.exclusion(most=12)]),
         f"Preparation: {result.preparation}.",
         f"Settings: {_flags(changed) or 'the defaults, which are the paper’s'}",
     ]
 
 
+def _suggested(sourced: SourcedResult) -> list[str]:
+    settings = sourced.setup.settings
+    reasons = sourced.reasons.items()
+    return _wrapped(
+        (f"{_spelled(name, getattr(settings, name))}: {why}" for name, why in reasons), "- "
+    )
+
+
 def _components(result: Result) -> list[str]:
     lines = []
-    shares = zip(result.explained_variance_ratio, result.pca_variance_ratio, strict=False)
-    for j, (ours, pca) in enumerate(shares):
+    for j in range(result.m):
         features = ranked(result, j)
-        size = counted(len(features), noun(result))
-        lines.append(f"  {j + 1}: {size}, {ours:.1%} of the variance (PCA {pca:.1%})")
-        for v, about in zip(features[:_TOP], descriptions(result, features[:_TOP]), strict=True):
-            entry = f"     {result.loadings[v, j]:+.3f}  {result.problem.working_names[v]}  {about}"
+        lines.append(f"  {j + 1}: {findings.component(result, j)}")
+        top = features[: _TOP if result.m <= _FEW else _TOP // 2]
+        names, descriptions = named(result, top)
+        width = max(map(len, names), default=0)
+        for v, name, about in zip(top, names, descriptions, strict=True):
+            entry = f"     {result.loadings[v, j]:+.3f}  {name:{width}}  {about}"
             lines.append(printable(entry)[:_WIDTH].rstrip())
-        if len(features) > _TOP:
-            lines.append(f"     and {len(features) - _TOP:,} more")
+        if len(features) > len(top):
+            lines.append(f"     and {len(features) - len(top):,} more")
     return lines
 
 
@@ -103,8 +112,7 @@ def _outcome(result: Result) -> list[str]:
         sentences.append(f"Loss against the true subspace: {result.loss:.4g}.")
     if result.m:
         sentences.append(
-            f"Selected {len(result.support):,} of {counted(result.data.p, noun(result))}; variance "
-            f"explained {result.explained_variance_ratio.sum():.1%} "
+            f"Variance explained: {result.explained_variance_ratio.sum():.1%} "
             f"(PCA {result.pca_variance_ratio.sum():.1%})."
         )
         sentences.append(VARIANCE_DEFINITION)

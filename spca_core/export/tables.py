@@ -12,10 +12,11 @@ import scipy.sparse
 
 from spca_core.analysis import Result
 from spca_core.analysis.observations import Distances
+from spca_core.analysis.projection import Projection
 from spca_core.analysis.selection import by_component, feature_labels, noun
 from spca_core.analysis.trace import Trace
 from spca_core.data.dataset import Dataset, numbered
-from spca_core.method.arrays import Array
+from spca_core.method.arrays import Array, Indices
 
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*|[-+]")
 # Spreadsheets in some countries split at semicolons, so a cell can also begin after one.
@@ -23,23 +24,30 @@ _FORMULA = re.compile(r"(?:^|(?<=[;\t\r\n]))(?=[\s\"]{0,64}[-+=@＋－＝＠]|\s
 
 
 def loadings_table(result: Result) -> pd.DataFrame:
-    return _joined({noun(result): result.problem.working_names}, _components(result.loadings))
+    return _joined({noun(result): result.problem.working_names}, *_loadings(result, slice(None)))
 
 
 def basis_table(result: Result) -> pd.DataFrame:
     return _joined({"feature": result.data.feature_names}, _components(result.basis))
 
 
+def correlations_table(result: Result) -> pd.DataFrame:
+    """Of every feature, selected or not, with what the file says about it."""
+    names = {"feature": result.data.feature_names}
+    return _joined(names, _components(result.correlations), result.data.feature_labels)
+
+
 def scores_table(result: Result) -> pd.DataFrame:
-    names = {"observation": result.data.sample_names}
-    return _joined(names, _components(result.scores), result.data.labels)
+    names, weights = {"observation": result.data.sample_names}, result.observation_weights
+    weighed = pd.DataFrame({} if weights is None else {"weight": weights})
+    return _joined(names, _components(result.scores), weighed, result.data.labels)
 
 
 def selected_table(result: Result) -> pd.DataFrame:
     """The support, with what the file says about each feature."""
     rows = by_component(result)
     names = {noun(result): [result.problem.working_names[v] for v in rows]}
-    return _joined(names, _components(result.loadings[rows]), feature_labels(result).iloc[rows])
+    return _joined(names, *_loadings(result, rows), feature_labels(result).iloc[rows])
 
 
 def variance_table(result: Result) -> pd.DataFrame:
@@ -54,6 +62,7 @@ def variance_table(result: Result) -> pd.DataFrame:
             "PCA cumulative": pca.cumsum(),
             "preparation": result.preparation,
         }
+        | ({"exclusion": result.data.exclusion()} if result.data.left_out else {})
     )
 
 
@@ -89,6 +98,12 @@ def distances_table(result: Result, distances: Distances) -> pd.DataFrame:
         "outlier": distances.excess > 1,
     }
     return _joined(columns, result.data.labels)
+
+
+def unmatched_table(projection: Projection) -> pd.DataFrame:
+    rows = [(name, "the fit") for name in projection.absent]
+    rows += [(name, "the new data") for name in projection.unused]
+    return pd.DataFrame(rows, columns=["feature", "only in"])
 
 
 def inert(table: pd.DataFrame) -> pd.DataFrame:
@@ -127,8 +142,16 @@ def _inert_text(text: str) -> str:
     return text if len(text) < 400 and _NUMBER.fullmatch(text) else _FORMULA.sub("'", text)
 
 
-def _components(matrix: Array) -> pd.DataFrame:
-    return pd.DataFrame(matrix + 0.0, columns=numbered("component", matrix.shape[1]))  # no −0.0
+def _components(matrix: Array, heading: str = "component") -> pd.DataFrame:
+    return pd.DataFrame(matrix + 0.0, columns=numbered(heading, matrix.shape[1]))  # no −0.0
+
+
+def _loadings(result: Result, rows: Indices | slice) -> list[pd.DataFrame]:
+    """With each one's probability of belonging, if the method gives that."""
+    parts = [_components(result.loadings[rows])]
+    if result.probabilities is not None:
+        parts.append(_components(result.probabilities[rows], "probability"))
+    return parts
 
 
 def _joined(first: Mapping[str, Any], *others: pd.DataFrame) -> pd.DataFrame:

@@ -42,7 +42,7 @@ def table(tmp_path, two_spikes):
 
 @pytest.fixture
 def without_figures(monkeypatch):
-    monkeypatch.setattr("spca_core.export.bundle.gallery", lambda result: {})
+    monkeypatch.setattr("spca_core.export.bundle.gallery", lambda *_: {})
 
 
 def saved(folder, setup):
@@ -124,7 +124,7 @@ def test_flags_override_a_settings_file(fit, table, tmp_path):
     assert "Settings: --m 1 --n-nonzero 20 --log " in fit("--settings", path, "--m", 1)
     overridden = fit(table, "--settings", path, "--no-log", "--gamma", 2)
     assert "table.csv: 60 observations" in overridden
-    assert "Settings: --m 2 --gamma 2.0 Components" in overridden
+    assert "Settings: --m 2 --gamma 2.0 Converged" in overridden
 
     path = saved(tmp_path, Setup(source=FILE, read_options=ReadOptions(ignore_columns=("g0",))))
     assert "× 299 features" in fit(table, "--settings", path)

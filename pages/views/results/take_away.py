@@ -18,6 +18,10 @@ _TABLES = {
     "loadings.csv": ("Loadings", "The sparse loadings, on features or wavelet coefficients."),
     "scores.csv": ("Scores", "Each observation's scores, with its labels."),
     "selected_features.csv": ("Selected features", "The support, with its descriptions."),
+    "correlations.csv": ("Correlations", "Every feature's correlation with each score."),
+    "associations.csv": ("Associations", "How each component goes with each label, with p-values."),
+    "left_out.csv": ("Left out", "The scores and distances of those left out, projected."),
+    "projected.csv": ("New observations", "The scores and distances of the second file."),
     "history.csv": ("Iteration history", "Support, change and angles at each step."),
     "basis.csv": ("Basis", "The orthonormal basis, on the original features."),
     "variance.csv": ("Variance", "Adjusted variance beside PCA's, and the preparation."),
@@ -39,7 +43,8 @@ def take_away(result: Result) -> None:
     st.markdown("**Tables, as CSV**")
     with row():
         for name, (label, about) in _TABLES.items():
-            download(label, name, files[name], about)
+            if name in files:
+                download(label, name, files[name], about)
     st.markdown("**To do it again**")
     _to_repeat(sourced, files)
     st.markdown("**Methods**")

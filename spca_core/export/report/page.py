@@ -1,43 +1,47 @@
-"""Fill in page.html. Text is escaped as it becomes markup, and figures travel as inert JSON."""
+"""Fill in page.html: what was found, what it means, how far to trust it, how to repeat it."""
 
-from collections.abc import Iterable
-from html import escape
 from importlib.resources import files
 from string import Template
-from typing import Any
 
-import pandas as pd
-import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from spca_core.analysis import Result
+from spca_core.analysis.associations import GROUPS
 from spca_core.analysis.model_check import check_model
-from spca_core.analysis.selection import noun
+from spca_core.analysis.selection import named, noun, ranked
 from spca_core.analysis.verdict import STOP_LABELS
+from spca_core.export import findings
 from spca_core.export.gallery import gallery
-from spca_core.export.methods import VARIANCE_DEFINITION, counted, methods_paragraph
+from spca_core.export.methods import VARIANCE_DEFINITION, counted, error_rate, methods_paragraph
+from spca_core.export.report import markup
+from spca_core.export.report.markup import bullets, folded, paragraph, text
 from spca_core.export.script import script
 from spca_core.export.settings_file import to_json
 from spca_core.export.sourced import PRODUCT, SourcedResult
-from spca_core.export.summary import ALL_IS_WELL, printable, source_notes
+from spca_core.export.summary import ALL_IS_WELL, source_notes
 from spca_core.export.tables import selected_table
+from spca_core.figures.associations import ASSOCIATION_KEY
 from spca_core.figures.player import animate, source
-from spca_core.figures.scores import OUTLIER_KEY
+from spca_core.figures.scores import ELLIPSE_KEY, OUTLIER_KEY
 from spca_core.figures.scree import SCREE_KEY
+from spca_core.figures.style import component_colour
 
-_MOST_ROWS = 500
+_NAMED = 10  # features on a component's card; the table has the rest
+_MOST_CARDS = 12
 
 
 def report(sourced: SourcedResult) -> bytes:
-    result, data = sourced.result, sourced.result.data
+    result = sourced.result
     page = Template(_asset("page.html")).substitute(
-        title=_text(sourced.title),
-        size=f"{counted(data.n, 'observation')} × {counted(data.p, 'feature')}",
-        preparation=_text(result.preparation),
-        headline=_headline(result),
+        title=text(sourced.title),
+        size=findings.size(result),
+        preparation=text(result.preparation),
+        exclusion=paragraph(result.data.exclusion(), kind="exclusion"),
+        lead=paragraph(findings.headline(result), error_rate(result), kind="lead"),
+        numbers=_numbers(result),
         sections="\n".join(
             f"<section><h2>{heading}</h2>\n{body}</section>"
-            for heading, body in _sections(sourced).items()
+            for heading, body in _Story(sourced).sections().items()
             if body
         ),
         product=PRODUCT,
@@ -48,72 +52,119 @@ def report(sourced: SourcedResult) -> bytes:
     return page.encode()
 
 
-def _sections(sourced: SourcedResult) -> dict[str, str]:
-    result, builders = sourced.result, gallery(sourced.result)
+class _Story:
+    def __init__(self, sourced: SourcedResult) -> None:
+        self.sourced, self.result = sourced, sourced.result
+        self.figures = gallery(sourced.result, sourced)
 
-    def charts(*names: str, key: str = "") -> str:
-        drawn = "".join(_chart(builders[name]()) for name in names if name in builders)
-        return f"{drawn}<p>{key}</p>" if drawn and key else drawn
+    def sections(self) -> dict[str, str]:
+        sourced = self.sourced
+        return {
+            "What makes each component": self.components(),
+            "What the components go with": self.meaning(),
+            "Who stands apart": self.standing_apart(),
+            "New observations": self.new_observations(),
+            "The data, and how they were prepared": self.data(),
+            "How far to trust it": self.trust(),
+            "How the fit got there": _player(self.result),
+            "Methods": paragraph(methods_paragraph(sourced))
+            + folded("reproduce.py", markup.code(script(sourced)))
+            + folded("settings.json", markup.code(to_json(sourced.setup).decode())),
+        }
 
-    findings = [
-        " ".join([finding.message, *(f"Remedy: {r.label.lower()}." for r in finding.remedies[:1])])
-        for finding in check_model(result)
-    ]
-    return {
-        "Methods": f"<p>{_text(methods_paragraph(sourced))}</p>",
-        "Model check": _list(findings or [ALL_IS_WELL]),
-        "Notes on the fit": _list(result.notes),
-        "Scores": charts("scores"),
-        "Loadings": charts(*(name for name in builders if name.startswith("loadings"))),
-        f"Selected {noun(result)}s": _selected(result) + charts("heatmap"),
-        "Variance": charts("variance", key=VARIANCE_DEFINITION) + charts("scree", key=SCREE_KEY),
-        "Outlying observations": charts("outliers", key=OUTLIER_KEY),
-        "The iterations": _player(result),
-        "The data": _list(source_notes(sourced)),
-        "Repeating the fit": _folded("reproduce.py", script(sourced))
-        + _folded("settings.json", to_json(sourced.setup).decode()),
-    }
+    def chart(self, name: str, key: str = "") -> str:
+        if name not in self.figures:
+            return ""
+        return markup.chart(self.figures[name]()) + paragraph(key, kind="key")
+
+    def components(self) -> str:
+        result = self.result
+        # A wavelet's name says less than the curve that it is part of.
+        cards = "".join(_card(result, j) for j in range(min(result.m, _MOST_CARDS)))
+        cards = cards and f'<div class="cards">{cards}</div>\n'
+        if result.problem.wavelets:
+            cards = folded("The largest wavelet coefficients", cards)
+        everything = markup.table(selected_table(result), "selected_features.csv")
+        return (
+            self.chart("loadings")
+            + cards
+            + folded(
+                f"All {counted(len(result.support), 'selected ' + noun(result))}",
+                everything,
+            )
+        )
+
+    def meaning(self) -> str:
+        found = self.sourced.associations
+        has_groups = found and found.traits[0].kind == GROUPS and self.result.m > 1
+        return (
+            paragraph(*findings.meaning(self.sourced))
+            + self.chart("associations", ASSOCIATION_KEY)
+            + self.chart("scores", ELLIPSE_KEY if has_groups else "")
+            + self.chart(
+                "heatmap",
+                f"The prepared data on the selected {noun(self.result)}s, each standardised.",
+            )
+        )
+
+    def standing_apart(self) -> str:
+        sourced, out = self.sourced, self.result.data.left_out
+        names = paragraph(", ".join(out.sample_names)) if out else ""
+        return (
+            paragraph(self.result.data.exclusion(), *findings.standing_apart(sourced))
+            + self.chart("outliers", OUTLIER_KEY)
+            + folded(
+                "Those left out",
+                markup.table(sourced.left_out.table(), "left_out.csv")
+                if sourced.left_out
+                else names,
+            )
+        )
+
+    def new_observations(self) -> str:
+        if self.sourced.new is None:
+            return ""
+        drawn = "They are drawn among the scores and on the outlier map above."
+        table = markup.table(self.sourced.new.projection.table(), "projected.csv")
+        return paragraph(*findings.new_observations(self.sourced), drawn) + table
+
+    def data(self) -> str:
+        reasons = bullets(self.sourced.reasons.values())
+        return (
+            bullets(source_notes(self.sourced))
+            + paragraph(f"Preparation: {self.result.preparation}.")
+            + (reasons and paragraph("These choices were suggested by the values:") + reasons)
+        )
+
+    def trust(self) -> str:
+        checks = [
+            " ".join([each.message, *(f"Remedy: {r.label.lower()}." for r in each.remedies[:1])])
+            for each in check_model(self.result)
+        ]
+        return (
+            bullets([*(checks or [f"Model check: {ALL_IS_WELL.lower()}"]), *self.result.notes])
+            + self.chart("variance", VARIANCE_DEFINITION)
+            + self.chart("scree", SCREE_KEY)
+        )
 
 
 def _asset(name: str) -> str:
     return files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _text(text: object) -> str:
-    return escape(printable(text))
-
-
-def _json(content: str) -> str:
-    # With no "<" in it, nothing in a name can end the element or open a comment.
-    safe = content.replace("<", "\\u003c")
-    return f'<script type="application/json">{safe}</script>'
-
-
-def _chart(figure: go.Figure) -> str:
-    return f'<figure><div class="chart"></div>{_json(figure.to_json(engine="json"))}</figure>\n'
-
-
 def _player(result: Result) -> str:
     if not result.history[0].m:
         return ""
-    return f'<div class="spca-player"></div>{_json(animate(result).to_json())}'
+    return f'<div class="spca-player"></div>{markup.json(animate(result).to_json())}'
 
 
-def _list(sentences: Iterable[str]) -> str:
-    items = "".join(f"<li>{_text(sentence)}</li>" for sentence in sentences)
-    return items and f"<ul>{items}</ul>"
-
-
-def _folded(name: str, content: str) -> str:
-    return f"<details><summary>{name}</summary><pre>{escape(content)}</pre></details>"
-
-
-def _headline(result: Result) -> str:
+def _numbers(result: Result) -> str:
     ours, pca = result.explained_variance_ratio.sum(), result.pca_variance_ratio.sum()
     numbers = {
+        "Reconstructed": f"{result.reconstructed_ratio:.0%} <small>of PCA’s variance</small>",
         "Components": f"{result.m}",
         f"Selected {noun(result)}s": f"{len(result.support):,}",
-        "Variance explained": f"{ours:.1%} <small>PCA {pca:.1%}</small>",
+        "Variance in the scores": f"{ours:.1%} <small>PCA {pca:.1%}</small>",
         "Why it stopped": STOP_LABELS[result.stop_reason],
     }
     if result.loss is not None:
@@ -121,23 +172,21 @@ def _headline(result: Result) -> str:
     return "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in numbers.items())
 
 
-def _selected(result: Result) -> str:
-    table = selected_table(result)
-    if table.empty:
-        return ""
-    header = "".join(f"<th>{_text(name)}</th>" for name in table.columns)
-    rows = "\n".join(
-        f"<tr>{''.join(map(_cell, row))}</tr>"
-        for row in table.head(_MOST_ROWS).itertuples(index=False, name=None)
+def _card(result: Result, j: int) -> str:
+    """A component's largest loadings by name, each with a bar to the left or right."""
+    features = ranked(result, j)
+    loadings = result.loadings[features[:_NAMED], j]
+    rows = []
+    for loading, name, about in zip(loadings, *named(result, features[:_NAMED]), strict=True):
+        width = 50 * abs(loading / loadings[0])
+        bar = f'<i style="width:{width:.0f}%;margin-left:{50 - width * (loading < 0):.0f}%"></i>'
+        rows.append(
+            f'<li><span class="number">{loading:+.2f}</span><span>{bar}</span>'
+            f"<span>{text(name)} <small>{text(about)}</small></span></li>"
+        )
+    more = f"and {len(features) - _NAMED:,} more" * (len(features) > _NAMED)
+    return (
+        f'<article style="--colour:{component_colour(j)}"><h3>Component {j + 1}</h3>'
+        f"{paragraph(findings.component(result, j), kind='key')}<ol>{''.join(rows)}</ol>"
+        f"{paragraph(more, kind='key')}</article>"
     )
-    rest = f"<p>The first {_MOST_ROWS} of {len(table):,}; selected_features.csv has them all.</p>"
-    markup = f'<div class="table"><table><thead><tr>{header}</tr></thead>{rows}</table></div>'
-    return markup + rest * (len(table) > _MOST_ROWS)
-
-
-def _cell(value: Any) -> str:
-    if pd.isna(value):
-        return "<td></td>"
-    if isinstance(value, float):
-        return f'<td class="number">{f"{value:.4g}" if value else "·"}</td>'
-    return f"<td>{_text(value)}</td>"
