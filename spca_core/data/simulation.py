@@ -13,6 +13,9 @@ from spca_core.method.arrays import Array
 
 _HEAVY_DEGREES = 3
 _UNEQUAL_SPREAD = 0.5  # standard deviation of the log of each feature's noise level
+_NEIGHBOUR_CORRELATION = 0.5
+_BAD_SHARE, _BAD_SIZE = 0.03, 5.0
+_MISSING_SHARE = 0.2
 
 
 def draw(model: Simulation, limits: Limits = DEFAULT_LIMITS) -> Dataset:
@@ -24,6 +27,7 @@ def draw(model: Simulation, limits: Limits = DEFAULT_LIMITS) -> Dataset:
     for rows in chunks(model.n, model.p):
         values[rows] += factors[rows] @ truth.T
         values[rows] *= model.sigma
+    _spoil(values, model)
     return Dataset(
         values=values,
         feature_names=numbered("feature", model.p),
@@ -45,7 +49,23 @@ def _unit_noise(model: Simulation) -> Array:
     noise = rng.standard_normal(shape)
     if model.noise == "unequal":
         noise *= model.stream(3).lognormal(0.0, _UNEQUAL_SPREAD, model.p)
+    if model.noise == "correlated":
+        noise[:, 1:] *= np.sqrt(1 - _NEIGHBOUR_CORRELATION**2)
+        for v in range(1, model.p):
+            noise[:, v] += _NEIGHBOUR_CORRELATION * noise[:, v - 1]
     return noise
+
+
+def _spoil(values: Array, model: Simulation) -> None:
+    """The kinds of noise that take the signal's place."""
+    rng = model.stream(3)
+    if model.noise == "outliers":
+        bad = rng.choice(model.n, max(1, round(_BAD_SHARE * model.n)), replace=False)
+        values[bad] = _BAD_SIZE * model.sigma * rng.standard_normal((len(bad), model.p))
+    if model.noise == "missing":
+        for rows in chunks(model.n, model.p):
+            part = values[rows]
+            part[rng.random(part.shape) < _MISSING_SHARE] = np.nan
 
 
 def simulate(
@@ -76,9 +96,11 @@ def simulate(
         sparse without a transform. The vectors are orthonormalised.
     sigma : float
         Standard deviation of the noise.
-    noise : {"gaussian", "heavy", "unequal"}
+    noise : {"gaussian", "heavy", "unequal", "correlated", "outliers", "missing"}
         "heavy" is Student's t with 3 degrees of freedom. "unequal" gives each feature its own
-        level, log-normal with median `sigma`.
+        level, log-normal with median `sigma`. "correlated" ties each feature's noise to the one
+        before it, at 0.5. "outliers" replaces 3% of the rows by noise five times as large.
+        "missing" makes 20% of the cells NaN.
     k : int
         Non-zero entries of a "sparse" vector, all of one size.
     r : float

@@ -12,7 +12,14 @@ from spca_core.errors import InputError
 from spca_core.method.arrays import Array
 
 MAX_SPIKES = 8
-NOISES = {"gaussian": "Gaussian", "heavy": "Heavy-tailed", "unequal": "Unequal variances"}
+NOISES = {
+    "gaussian": "Gaussian",
+    "heavy": "Heavy-tailed",
+    "unequal": "Unequal variances",
+    "correlated": "Correlated neighbours",
+    "outliers": "Bad observations",
+    "missing": "Missing cells",
+}
 _SHAPES = {name: name for name in SIGNALS} | {
     "sparse": "k-sparse",
     "weak_lr": "weak-ℓr",
@@ -47,7 +54,7 @@ class Simulation:
         "gaussian",
         "Noise",
         Choice(NOISES),
-        "The paper assumes Gaussian noise of one size; the others break that.",
+        "The paper assumes independent Gaussian noise of one size; the others break that.",
     )
     k: int = setting(
         20, "Non-zero entries k", Whole(1), "How many features a k-sparse direction touches."
