@@ -48,11 +48,16 @@ def refined_step(problem: Problem, last: Step, notes: list[str]) -> Step | None:
         "Going beyond the paper, a closing step refined the basis by shrinkage learnt from the "
         "data. The scores use that basis; the loadings and selected features are the sparse fit's."
     )
+    return closing_step(last, basis)
+
+
+def closing_step(last: Step, basis: Array) -> Step:
+    """The step from the sparse `last` to an orthonormal basis that is not exactly sparse."""
     step = Step.of(basis, last.components, index=last.index + 1, stage=Stage.REFINED)
     # The sign rule could flip a column whose two largest entries have traded places.
     signs = signs_towards(step.loadings, last.loadings)
     step = replace(step, rows=step.rows * signs, basis_rows=step.basis_rows * signs)
-    return replace(step, change=loss(start, basis), stop_reason=last.stop_reason)
+    return replace(step, change=loss(last.working_basis, basis), stop_reason=last.stop_reason)
 
 
 def shrinkage_curve(problem: Problem, step: Step, component: int = 0) -> ShrinkageCurve:
@@ -65,7 +70,7 @@ def shrinkage_curve(problem: Problem, step: Step, component: int = 0) -> Shrinka
 
 def _denoiser(problem: Problem, sparse: Step) -> Denoiser:
     if problem.wavelets:
-        return partial(_denoise_wavelets, problem.covariance, problem.wavelets)
+        return partial(denoise_wavelets, problem.covariance, problem.wavelets)
     return partial(_denoise_features, problem.covariance, sparse.support)
 
 
@@ -79,7 +84,7 @@ def _denoise_features(covariance: PreparedCovariance, support: Indices, observed
     return shrunk
 
 
-def _denoise_wavelets(
+def denoise_wavelets(
     covariance: PreparedCovariance, wavelets: WaveletBasis, observed: Array
 ) -> Array:
     kept = wavelets.kept

@@ -47,15 +47,17 @@ def solve(
         problem=problem,
         score_covariance=score_covariance,
     )
-    notes += verdict.doubts(result, scores)
+    if not result.sparse_step.learnt:  # these doubts assume white noise
+        notes += verdict.doubts(result, scores)
     return result
 
 
 def steps(problem: Problem, settings: Settings, limits: Limits, notes: list[str]) -> Iterator[Step]:
     """Every step of a fit, the start first. Appends to `notes` as it goes."""
     to_features = problem.wavelets.synthesise if problem.wavelets else None
+    refines = settings.refine and settings.method != "adaptive"  # which has its own way
     for step in steps_of(settings.method)(problem, settings, limits, notes):
-        if settings.refine and step.stop_reason and (refined := refined_step(problem, step, notes)):
+        if step.stop_reason and refines and (refined := refined_step(problem, step, notes)):
             yield replace(step, stop_reason=None, to_features=to_features)
             step = refined
         yield replace(step, to_features=to_features)

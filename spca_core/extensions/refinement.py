@@ -41,7 +41,8 @@ def unmix(covariance: PreparedCovariance, basis: Array) -> Array:
     unmixed, waiting = basis.copy(), np.arange(len(spikes))
     while waiting.size:
         close = spikes[waiting] >= spikes[waiting].max() / _COMPARABLE
-        unmixed[:, waiting[close]] = _quartimax(basis[:, waiting[close]])
+        blended = basis[:, waiting[close]]
+        unmixed[:, waiting[close]] = blended @ quartimax(blended)
         waiting = waiting[~close]
     return unmixed
 
@@ -70,13 +71,13 @@ def _one_pass(covariance: PreparedCovariance, basis: Array, denoise: Denoiser) -
     return orthonormalise(columns)
 
 
-def _quartimax(basis: Array) -> Array:
-    """Rotate towards a larger sum of fourth powers."""
+def quartimax(basis: Array, rounds: int = _UNMIXING_ROUNDS) -> Array:
+    """A rotation of the columns towards a larger sum of fourth powers."""
     rows, rotation = basis[nonzero_rows(basis)], np.eye(basis.shape[1])
-    for _ in range(_UNMIXING_ROUNDS):
+    for _ in range(rounds):
         rotated = rows @ rotation
         rotation = _nearest_rotation(rows.T @ (rotated * rotated * rotated))
-    return basis @ rotation
+    return rotation
 
 
 def _nearest_rotation(matrix: Array) -> Array:

@@ -53,9 +53,17 @@ class Shrinkage(NamedTuple):
         chances = self.priors[:, :1] * _DENSITIES[0] / (self.priors @ _DENSITIES)
         return np.exp(_look_up(np.log(chances), values, groups))
 
-    def __call__(self, values: Array) -> Array:
-        """The posterior means under the first group's prior."""
-        means = values - self.noise_in(values)
+    def log_density(self, values: Array, groups: Indices | int = 0) -> float:
+        """Of all the values together, on a scale where noise alone gives −y²/2 for each."""
+        # Near zero the curve is the noise's parabola, which straight pieces would follow badly.
+        curves = np.log(self.priors @ _DENSITIES / _DENSITIES[0, 0]) + _SIZES**2 / 2
+        sizes = np.minimum(np.abs(values), _SIZES[-1])
+        beyond = np.log(np.maximum(np.abs(values) / _SIZES[-1], 1.0))  # a tail that falls as 1/y
+        return float(np.sum(_look_up(curves, values, groups) - sizes**2 / 2 - beyond))
+
+    def __call__(self, values: Array, groups: Indices | int = 0) -> Array:
+        """The posterior means."""
+        means = values - self.noise_in(values, groups)
         return np.where(np.abs(means) < _SURELY_NOISE * np.abs(values), 0.0, means)
 
 

@@ -1,0 +1,178 @@
+"""One sweep: scores from the loadings, then each feature's loadings and noise from the scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from spca_core.caching import cached_property
+from spca_core.extensions.adaptive.cells import Cells
+from spca_core.extensions.adaptive.noise import moderate
+from spca_core.extensions.shrinkage import learn_by_group, learn_pooled
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.subspace import nonzero_rows
+
+_LEAST_NOISE = 1e-10  # as a share of a feature's variance; below it lies rounding error
+_LEAST_OWN_VARIANCE = 0.4  # of any unit combination of scores, whose prior variance is 1
+_TINY = 1e-150
+# Sure features would pay for hopeless ones, so a listed feature's own chance of being false is
+# at most this many times the rate.
+_LONGEST_SHOT = 10
+
+
+class Posterior(NamedTuple):
+    """Of loadings that were seen in standard errors. Arrays are p × m."""
+
+    means: Array
+    nulls: Array  # the chance of being zero
+    log_density: float  # of what was seen, under the learnt priors
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    scores: Array  # n × m posterior means of Z, whose prior is standard normal
+    loadings: Array  # p × m posterior means of B
+    estimates: Array  # B before shrinkage
+    errors: Array  # the standard errors of those
+    nulls: Array
+    noise: Array  # p variances
+    evidence: float  # a bound on the log-probability of the cells, up to a constant
+
+    @property
+    def m(self) -> int:
+        return int(self.loadings.shape[1])
+
+    def listed(self, fdr: float) -> NDArray[np.bool_]:
+        """p × m: for each component, the longest list whose mean chance of being zero is ≤ fdr."""
+        listed = np.zeros(self.nulls.shape, dtype=bool)
+        for j, nulls in enumerate(self.nulls.T):
+            hopeful = np.flatnonzero((nulls <= _LONGEST_SHOT * fdr) & (self.loadings[:, j] != 0))
+            ranked = hopeful[np.argsort(nulls[hopeful], kind="stable")]
+            listed[ranked, j] = np.cumsum(nulls[ranked]) <= fdr * np.arange(1, len(ranked) + 1)
+        return listed
+
+    @cached_property
+    def dense(self) -> NDArray[np.bool_]:
+        """For each component, whether it takes in over a fifth of the features.
+
+        That is a short list in a narrow table, so up to 50 features it takes half of them.
+        """
+        p = len(self.nulls)
+        return np.asarray(np.sum(1 - self.nulls, axis=0) > max(p / 5, min(p / 2, 50)))
+
+
+def blank(cells: Cells, bands: Sequence[Indices]) -> Model:
+    """The model with no component."""
+    return sweep(cells, bands, np.zeros((cells.p, 0)), np.ones(cells.p))
+
+
+def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array) -> Model:
+    """The model that follows from these loadings and noise variances."""
+    scores, doubt, score_cost = _scores(cells, loadings, noise)
+    if (apart := _pulled_apart(loadings, scores.T @ scores / cells.n + doubt)) is not None:
+        loadings = apart
+        scores, doubt, score_cost = _scores(cells, loadings, noise)
+    gram, shares = scores.T @ scores, cells.shares(scores)
+    products, squares = cells.leftover(scores, loadings)
+    floor = _LEAST_NOISE * cells.squares + _TINY
+
+    # A feature's own noise is in the scores, and would vouch for it. So each feature is regressed
+    # on the scores that the other features give: these are Z − r·own′, with r its residual.
+    spread = loadings @ doubt
+    unsure = np.vecdot(spread, loadings)
+    inflation = 1 / np.maximum(1 - unsure / noise, _LEAST_NOISE)[:, None]
+    own = spread * inflation / noise[:, None]
+    slopes = inflation * (products - own * squares[:, None])
+    lengths = np.diag(gram) * shares + _TINY
+    kept = np.clip(1 - own * (2 * products - own * squares[:, None]) / lengths, _LEAST_NOISE, None)
+    inverse = np.linalg.pinv(gram, hermitian=True)
+    roots = np.sqrt(shares)
+    estimates = loadings + (slopes / roots) @ inverse / (roots * kept)
+
+    freedom = np.maximum(cells.counts - cells.centred - loadings.shape[1], 1.0)
+    unfitted = squares - np.vecdot((products / roots) @ inverse, products / roots)
+    learnt = moderate(np.maximum(unfitted, floor) / freedom + unsure, freedom, bands)
+    errors = np.sqrt(inflation * learnt.variances[:, None] * np.diag(inverse) / (shares * kept))
+    seen = _as_normal(estimates / np.maximum(errors, _TINY), learnt.freedom[:, None])
+    belief = posterior(seen, bands)
+    shrunk = estimates * np.divide(belief.means, seen, out=np.zeros_like(seen), where=seen != 0)
+    # Where the others say little of the scores, an estimate can be of any size.
+    reach = 2 * np.sqrt(cells.squares / cells.counts)[:, None]
+    shrunk = shrunk.clip(-reach, reach)
+
+    moved = shrunk - loadings
+    left = squares + np.vecdot(moved, roots * ((moved * roots) @ gram) - 2 * products)
+    left += cells.counts * np.vecdot(shrunk @ doubt, shrunk)
+    fit = -0.5 * (cells.counts - cells.centred) @ np.log(np.maximum(left, floor))
+    loading_cost = -belief.log_density - 0.5 * np.sum((seen - belief.means) ** 2)
+    # Sweeps alone are slow to trade the size of the scores against that of the loadings.
+    sizes = np.sqrt(np.diag(gram) / (cells.n - cells.centred) + np.diag(doubt))
+    return Model(
+        scores=scores / sizes,
+        loadings=shrunk * sizes,
+        estimates=estimates * sizes,
+        errors=errors * sizes,
+        nulls=belief.nulls,
+        noise=learnt.variances,
+        evidence=float(fit - score_cost - loading_cost),
+    )
+
+
+def posterior(seen: Array, bands: Sequence[Indices]) -> Posterior:
+    """Under a prior that is learnt for each column, and for each band if there are several."""
+    groups = np.zeros(len(seen), dtype=np.intp)
+    for number, band in enumerate(bands):
+        groups[band] = number
+    means, nulls, log_density = np.empty_like(seen), np.empty_like(seen), 0.0
+    for j, column in enumerate(np.ascontiguousarray(seen.T)):
+        prior = (
+            learn_pooled(column)
+            if len(bands) == 1
+            else learn_by_group(column, groups, np.ones(len(bands)))
+        )
+        means[:, j] = prior(column, groups)
+        nulls[:, j] = prior.chance_of_zero(column, groups)
+        log_density += prior.log_density(column, groups)
+    return Posterior(means, nulls, log_density)
+
+
+def _scores(cells: Cells, loadings: Array, noise: Array) -> tuple[Array, Array, float]:
+    """Posterior means of Z, their mean covariance, and their divergence from the prior."""
+    m, weighted = loadings.shape[1], loadings / noise[:, None]
+    if cells.present is None:
+        precisions = (loadings.T @ weighted)[None]
+    else:
+        rows = nonzero_rows(loadings)
+        present, precisions = cells.present[rows].T, np.empty((cells.n, m, m))
+        for j in range(m):
+            precisions[:, j] = present @ (weighted[rows] * loadings[rows, j, None])
+    values, axes = np.linalg.eigh(precisions)
+    values = 1 + np.maximum(values, 0.0)
+    covariances = (axes / values[:, None]) @ axes.mT
+    scores = (covariances @ cells.times(weighted)[:, :, None])[:, :, 0]
+    each = np.mean(np.sum(1 / values - 1 + np.log(values), axis=1))
+    cost = 0.5 * (np.sum(scores**2) + (cells.n - cells.centred) * each)
+    return scores, covariances.mean(axis=0), float(cost)
+
+
+def _pulled_apart(loadings: Array, score_covariance: Array) -> Array | None:
+    """Loadings with the same fit whose scores are less alike, or None if they need not be.
+
+    Scores may be correlated, as sparse components are. But near-copies cannot be regressed on.
+    """
+    values, axes = np.linalg.eigh(score_covariance)
+    if values.min(initial=1.0) >= _LEAST_OWN_VARIANCE:
+        return None
+    return np.asarray(
+        loadings
+        @ (axes * np.sqrt(values.clip(0, None) / _LEAST_OWN_VARIANCE).clip(None, 1))
+        @ axes.T
+    )
+
+
+def _as_normal(t: Array, freedom: Array) -> Array:
+    """Student's t as a standard normal value with about the same tail (Wallace 1959)."""
+    size = np.sqrt(freedom * np.log1p(t**2 / freedom))
+    return np.asarray(np.sign(t) * size * (8 * freedom + 1) / (8 * freedom + 3))
