@@ -1,16 +1,18 @@
 """Put the measurements and their margins together as a Dataset."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.errors import InputError
-from spca_core.readers import vocabulary
+from spca_core.readers import square, vocabulary
 from spca_core.readers.corner import HEIGHT, WIDTH, Corner, Role
 from spca_core.readers.grid import Indices, spell_numbers
 from spca_core.readers.layout.draft import Layout
+from spca_core.readers.layout.long import Side
 from spca_core.readers.layout.orientation import matrix_orientation, stated_orientation
 from spca_core.readers.margins import Margin, read_labels, unique_names
 from spca_core.readers.missing import mark_missing
@@ -26,11 +28,39 @@ _DENSE_ONLY = (
     "label_columns",
     "label_rows",
     "ignore_columns",
+    "block",
+    "pivot",
+    "pivot_observations",
+    "pivot_features",
+    "pivot_values",
+    "covariance",
+    "n_samples",
 )
 
 
 def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     """Build the data set. This spends the grid, so it comes last."""
+    if pivot := layout.pivot:
+        samples, features = _side(layout, pivot.observations), _side(layout, pivot.features)
+    else:
+        down, across = _margins(table, layout)
+        samples, features = (across, down) if layout.features_in_rows else (down, across)
+    values = read_values(layout, job, is_matrix=table.is_matrix)
+    values, samples, features, is_covariance = square.settle(values, samples, features, job)
+    dataset = _dataset(values, samples, features, name, job)
+    return replace(dataset, is_covariance=is_covariance, covariance_n=job.used.n_samples)
+
+
+def _side(layout: Layout, side: Side) -> Margin:
+    parts = [layout.grid.column(column, side.firsts) for column in side.key]
+    labelled = [*side.key, *side.labels] if len(side.key) > 1 else side.labels
+    labels = read_labels(layout.grid, side.firsts, {layout.references[c]: c for c in labelled})
+    names = [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]
+    return Margin(names, layout.header[side.key[0]], labels)
+
+
+def _margins(table: Table, layout: Layout) -> tuple[Margin, Margin]:
+    """What is known of the rows, and of the columns."""
     grid = layout.grid
     corner, row_names = table.row_title, _pick(table.row_names, layout.rows)
     if layout.name_column is not None:
@@ -38,16 +68,17 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
         row_names = grid.column(layout.name_column, layout.rows)
     header = table.column_names if layout.header_row is None else layout.header
     column_names = _pick(header, layout.columns)
-    down = Margin(row_names, corner, read_labels(grid, layout.rows, layout.label_columns))
+    absent = table.known.missing_values or ()
+    down = Margin(row_names, corner, read_labels(grid, layout.rows, layout.label_columns, absent))
     # A corner cell such as "Sample/Wavelength" heads both sides.
     title = re.sub(r"^[^/\\(]{3,}[/\\]\s*", "", corner) if vocabulary.names_axis(corner) else ""
-    label_rows = read_labels(grid.transposed(), layout.columns, layout.label_rows)
-    across = Margin(column_names, title, label_rows)
-    down = down.with_labels(_part(table.row_labels, layout.rows))
-    across = across.with_labels(_part(table.column_labels, layout.columns))
-    samples, features = (across, down) if layout.features_in_rows else (down, across)
-    values = read_values(layout, job, is_matrix=table.is_matrix)
-    return _dataset(values, samples, features, name, job)
+    label_rows = read_labels(grid.transposed(), layout.columns, layout.label_rows, absent)
+    return (
+        down.with_labels(_part(table.row_labels, layout.rows)),
+        Margin(column_names, title, label_rows).with_labels(
+            _part(table.column_labels, layout.columns)
+        ),
+    )
 
 
 def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:
@@ -79,7 +110,7 @@ def _part(labels: pd.DataFrame, indices: Indices) -> pd.DataFrame:
 
 
 def _dataset(values: object, samples: Margin, features: Margin, name: str, job: Job) -> Dataset:
-    axis, axis_name = features.axis()
+    axis, axis_name = features.axis(job.used.decimal or ".")
     feature_names = features.names
     if feature_names is None and axis is not None:
         feature_names = spell_numbers(np.round(axis, 6))

@@ -14,8 +14,9 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.floating[Any]]
 Kinds = NDArray[np.uint8]
 
-# What a cell holds. ABSENT lies beyond the end of a short line; MISSING says "NA" or the like.
-ABSENT, EMPTY, MISSING, NUMBER, TEXT = (np.uint8(kind) for kind in range(5))
+# What a cell holds. ABSENT lies beyond the end of a short line; MISSING says "NA" or the like;
+# CENSORED lies beyond a limit of detection, as "<0.05" and "n.d." do.
+ABSENT, EMPTY, MISSING, CENSORED, NUMBER, TEXT = (np.uint8(kind) for kind in range(6))
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +26,9 @@ class Grid:
     Attributes
     ----------
     numbers : ndarray of shape (rows, columns)
-        NaN where a cell is no number.
+        NaN where a cell is no number. A censored cell that states its limit has a stand-in.
     kinds : ndarray of shape (rows, columns)
-        ABSENT, EMPTY, MISSING, NUMBER or TEXT.
+        ABSENT, EMPTY, MISSING, CENSORED, NUMBER or TEXT.
     spell : callable
         The text of the cells at paired row and column indices, given in reading order. Only
         names and labels are asked for, so a large table never becomes Python strings.

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,10 +11,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from spca_core.readers import vocabulary
-from spca_core.readers.grid import TEXT, Grid, Indices
+from spca_core.readers.grid import CENSORED, NUMBER, TEXT, Grid, Indices
 from spca_core.readers.sequences import is_ordered, is_whole, numbered_run
 
 _UNKNOWN = frozenset({"", "na", "n/a", "nan", "<na>", "#n/a", "null"})
+_FACTORS = re.compile(r"[^\W\d][^:|]*:[^|]*( \| [^:|]+:[^|]*)*")
 _EXACT_INTEGERS = 2**53
 
 
@@ -38,11 +39,11 @@ class Margin:
         labels = pd.concat([self.labels, stored], axis=1)
         return Margin(names, title, labels.set_axis(unique_names(labels.columns), axis=1))
 
-    def axis(self) -> tuple[NDArray[np.float64] | None, str]:
+    def axis(self, decimal: str) -> tuple[NDArray[np.float64] | None, str]:
         """Positions on an ordered axis, from the names or else from a label, and its name."""
         says_axis = vocabulary.names_axis(self.title) or vocabulary.names_time(self.title)
         are_identifiers = vocabulary.names_features(self.title)
-        run = None if are_identifiers else numbered_run(self.names or [])
+        run = None if are_identifiers else numbered_run(self.names or [], decimal)
         if run and run.is_axis and len(run.positions) == len(self.labels):
             return run.positions, self.title if says_axis else run.unit
         for name in self.labels.columns:
@@ -58,18 +59,44 @@ def _identifies(key: str, values: "pd.Series[Any]") -> bool:
     return is_words and values.is_unique and not vocabulary.names_class(key)
 
 
-def read_labels(grid: Grid, rows: Indices, columns: dict[str, int]) -> pd.DataFrame:
-    """Label columns by name. Label rows are read from the transposed grid."""
-    values = {name: _label(grid, rows, column) for name, column in columns.items()}
+def read_labels(
+    grid: Grid, rows: Indices, columns: dict[str, int], absent: Sequence[str] = ()
+) -> pd.DataFrame:
+    """Label columns by name. Label rows are read from the transposed grid.
+
+    `absent` holds the format's own codes for a label that is not known.
+    """
+    labels: list[tuple[str, Any]] = []
+    for name, column in columns.items():
+        cells = grid.column(column, rows if absent else rows[:20])
+        if any(cell in absent for cell in cells):
+            labels.append((name, label_values(["" if cell in absent else cell for cell in cells])))
+        elif any(cells) and all(_FACTORS.fullmatch(cell[:500]) for cell in cells if cell):
+            labels += _factors(name, grid.column(column, rows))
+        else:
+            labels.append((name, _label(grid, rows, column)))
+    names = unique_names(name for name, _ in labels)
+    values = {name: label for name, (_, label) in zip(names, labels, strict=True)}
     return pd.DataFrame(values, index=pd.RangeIndex(len(rows)))
+
+
+def _factors(name: str, cells: list[str]) -> list[tuple[str, Any]]:
+    """A label for each factor of "Diet:plain | Strain:north", if all cells name the same few."""
+    parts = [[part.partition(":") for part in cell.split(" | ") if part] for cell in cells]
+    pairs = [{key.strip(): value.strip() for key, _, value in each} for each in parts]
+    keys = list(dict.fromkeys(key for each in pairs for key in each))
+    if len(keys) > 20 or (max(map(len, pairs)) == 1 and not vocabulary.names_class(name)):
+        return [(name, _words(cells))]
+    return [(key, label_values([each.get(key, "") for each in pairs])) for key in keys]
 
 
 def _label(grid: Grid, rows: Indices, column: int) -> Any:
     """Numbers, unless there are words or digits would be lost: leading zeros, or very many."""
-    numbers = grid.numbers[rows, column]
+    numbers, kinds = grid.numbers[rows, column], grid.kinds[rows, column]
+    is_worded = (kinds == CENSORED) & ~(np.isnan(numbers) & (kinds == NUMBER).any())
     is_padded = any(re.fullmatch(r"0\d+", cell) for cell in grid.column(column, rows[:100]))
     is_long = is_whole(numbers) and np.nanmax(np.abs(numbers)) >= _EXACT_INTEGERS
-    if is_padded or is_long or (grid.kinds[rows, column] == TEXT).any():
+    if is_padded or is_long or (is_worded | (kinds == TEXT)).any():
         return _words(grid.column(column, rows))
     return _numbers(numbers)
 

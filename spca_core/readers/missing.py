@@ -1,11 +1,11 @@
-"""Numbers that stand for a missing value: infinities, and codes such as -99.99."""
+"""Numbers that stand for a missing value, such as -99.99, and values that were not detected."""
 
 import re
 
 import numpy as np
 
 from spca_core.errors import InputError
-from spca_core.readers.grid import Floats
+from spca_core.readers.grid import Floats, Mask
 from spca_core.readers.table import Job
 from spca_core.readers.wording import counted
 
@@ -42,6 +42,13 @@ def mark_missing(values: Floats, job: Job, preamble: str = "") -> Floats:
         elif is_code.any():
             job.notes.append(f"Kept {code:g} as a number, though it looks like a code for missing.")
     return values
+
+
+def fill_undetected(values: Floats, is_undetected: Mask) -> None:
+    """Put half of the feature's lowest value there, or that value itself if it is not positive."""
+    rows, columns = np.nonzero(is_undetected & np.isnan(values))
+    lowest = np.fmin.reduce(values, axis=0)
+    values[rows, columns] = np.where(lowest > 0, lowest / 2, lowest)[columns]
 
 
 def _extremes(values: Floats) -> Floats:

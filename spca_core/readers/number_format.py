@@ -11,14 +11,24 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from spca_core.caching import cached_property
-from spca_core.readers.grid import EMPTY, MISSING, NUMBER, TEXT, Floats, Indices, Kinds, Mask
+from spca_core.readers.grid import (
+    CENSORED,
+    EMPTY,
+    MISSING,
+    NUMBER,
+    TEXT,
+    Floats,
+    Indices,
+    Kinds,
+    Mask,
+)
 from spca_core.readers.spans import TextSpans
 from spca_core.readers.table import Job
 from spca_core.readers.wording import quoted
 
 MISSING_WORDS = frozenset(
     {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "+nan", "nat", "null", "none", "nil"}
-    | {"missing", "n.d.", "nd", "\\n", "?", ".", "..", "...", "-", "--", "---", "–", "—"}
+    | {"missing", "\\n", "?", ".", "..", "...", "-", "--", "---", "–", "—"}
     | {"#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#value!", "#num!", "#null!", "#ref!"}
     | {"1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind", "-nan(ind)"}
 )
@@ -31,20 +41,27 @@ _SWAP_BYTES = np.frombuffer(bytes.maketrans(b",.", b".,"), np.uint8)
 
 # Arrow's regular expressions. They see a decimal point, since commas are swapped beforehand.
 _PLAIN = r"^[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|(?i:inf|infinity))$"
-_DRESSED = rf"^[-+−–({_MONEY}]*[0-9.,'’{_SPACES}]+([eEdD][-+−]?[0-9]+)?[-)%{_MONEY}{_SPACES}]*$"
+_DRESSED = rf"^[-+−–({_MONEY}]*[0-9.,'’{_SPACES}]+([eEdD][-+−]?[0-9]+)?[-)%*{_MONEY}{_SPACES}]*$"
 _UNDRESSING = [
+    (r"\*+$", ""),
     (r"[−–]", "-"),
     (rf"^(\(?-?)[{_MONEY}][{_SPACES}]?|[{_SPACES}]?[%{_MONEY}]$", r"\1"),
     (r"^\((.*)\)$|^(.*)-$", r"-\1\2"),
     (r"(\.[0-9]*)[dD]([-+]?[0-9])", r"\1e\2"),
 ]
+_BEYOND = r"^[<>≤≥]=? ?"
+_NOT_DETECTED = (
+    r"(?i)^((<=?|≤|below) ?(l?lo[dqr]|[mi]?[dqr][.,]?l[.,]?|l[dq]|(limit of )?detection( limit)?)"
+    r"( ?\(.*\))?|n[.,/]? ?[dq][.,]?|b[.,]d[.,]?(l[.,]?)?|b(dl|ql|lq|l?lo[dq])|n/f|"
+    r"(not |un|non-?)detect(ed|able)?)$"
+)
 _GROUPING = {None: f",'’{_SPACES}", "": "", ",": ",", ".": ",", " ": _SPACES, "'": "'’"}
 
 
 def _number_pattern(decimal: str, groups: str) -> re.Pattern[str]:
     whole = rf"(?:[1-9]\d{{0,2}}(?:[{groups}'’{_SPACES}]\d{{3}})+|\d+)"
     number = rf"(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?"
-    return re.compile(rf"[-+−({_MONEY}]{{0,3}}{number} ?[%){_MONEY}]?", re.ASCII)
+    return re.compile(rf"[-+−({_MONEY}]{{0,3}}{number} ?[%){_MONEY}]?\*{{0,3}}", re.ASCII)
 
 
 _WITH_POINT = _number_pattern(".", ",")
@@ -52,12 +69,17 @@ _WITH_COMMA = _number_pattern(",", ".")
 
 
 def is_figure(cell: str) -> bool:
-    """Whether a cell is a number in either convention, or says that one is missing."""
+    """Whether a cell is a number in either convention, or says that one is missing or censored."""
     cell = cell.strip(_PADDING)
     if len(cell) > _LONGEST_NUMBER:
         return False
-    is_number = _WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell)
-    return bool(is_number) or cell.lower() in MISSING_WORDS
+    if _is_number(cell) or cell.lower() in MISSING_WORDS:
+        return True
+    return _is_number(re.sub(_BEYOND, "", cell)) or re.match(_NOT_DETECTED, cell) is not None
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_WITH_POINT.fullmatch(cell) or _WITH_COMMA.fullmatch(cell))
 
 
 @dataclass(frozen=True)
@@ -99,8 +121,8 @@ class NumberFormat:
 
     @cached_property
     def _begins_a_word(self) -> Mask:
-        """For each byte, whether it is a letter that begins neither "inf" nor a missing value."""
-        taken = {"i", *(word[0].lower() for word in self.missing_words)}
+        """For each byte, whether it is a letter that begins no "inf", "bdl" or missing value."""
+        taken = {*"ibnu", *(word[0].lower() for word in self.missing_words)}
         letters = (chr(byte).lower() for byte in range(256))
         return np.array([char in ascii_lowercase and char not in taken for char in letters])
 
@@ -111,14 +133,25 @@ class NumberFormat:
         words = pc.ascii_lower(pa.array(self.missing_words, pa.string()))
         kinds[np.asarray(pc.is_in(pc.ascii_lower(strings), words))] = MISSING
         left = np.flatnonzero(kinds == TEXT)
+        kinds[left[_matches(strings.take(left), _NOT_DETECTED)]] = CENSORED
+        bounded = left[_matches(strings.take(left), _BEYOND)]
+        if len(bounded):
+            numbers[bounded] = self._stand_ins(strings.take(bounded))
+            kinds[bounded[~np.isnan(numbers[bounded])]] = CENSORED
         left = left[_matches(strings.take(left), f"{_PLAIN}|{_DRESSED}")]
         if len(left):
             numbers[left] = self._parse_dressed(strings.take(left))
             kinds[left[~np.isnan(numbers[left])]] = NUMBER
         return numbers, kinds
 
+    def _stand_ins(self, strings: Any) -> Floats:
+        """Half of a positive limit for what lies below it, and otherwise the limit itself."""
+        limits = self._parse_dressed(pc.replace_substring_regex(strings, _BEYOND, ""))
+        return np.where(_matches(strings, "^[<≤]") & (limits > 0), limits / 2, limits)
+
     def _parse_dressed(self, strings: Any) -> Floats:
-        """Numbers with grouping, currency, percent, brackets, or Fortran's exponent."""
+        """Numbers with grouping, currency, percent, brackets, stars or Fortran's exponent."""
+        is_starred = np.asarray(pc.ends_with(strings, "*"))
         is_percent = np.asarray(pc.ends_with(strings, "%"))
         for pattern, replacement in _UNDRESSING:
             strings = pc.replace_substring_regex(strings, pattern, replacement)
@@ -130,21 +163,24 @@ class NumberFormat:
                 bare = pc.replace_substring_regex(strings, f"[{marks}]", "")
                 strings = pc.if_else(is_grouped, bare, strings)
         is_number = _matches(strings, _PLAIN)
-        if (is_percent & is_number).any():
-            self.met.add("%")
+        for sign, has_it in [("%", is_percent), ("*", is_starred)]:
+            if (has_it & is_number).any():
+                self.met.add(sign)
         numbers = pc.if_else(is_number, strings, "nan").cast(pa.float64())
         return np.asarray(np.asarray(numbers) / np.where(is_percent, 100.0, 1.0))
 
     def report(self, job: Job) -> None:
         """Record the notations that parsing has met."""
         names = {",": "." if self.decimal == "," else ",", "’": "'"} | dict.fromkeys(_SPACES, " ")
-        marks = sorted({names.get(mark, mark) for mark in self.met - {"%"}})
+        marks = sorted({names.get(mark, mark) for mark in self.met - {"%", "*"}})
         job.use(decimal=self.decimal, thousands=marks[0] if len(marks) == 1 else self.thousands)
         if self.decimal == ",":
             job.notes.append("Read commas as decimal marks.")
         job.notes.extend(f"Read {mark!r} inside numbers as grouping thousands." for mark in marks)
         if "%" in self.met:
             job.notes.append("Read percentages as fractions: 5% is 0.05.")
+        if "*" in self.met:
+            job.notes.append("Ignored the asterisks after numbers.")
 
 
 def guess_number_format(
@@ -156,7 +192,7 @@ def guess_number_format(
     decimal = options.decimal or implied or _guess_decimal(sample, delimiter, job)
     # Numbers among the user's missing values are compared as numbers, later.
     stated = (word.strip() for word in options.missing_values or ())
-    words = [*MISSING_WORDS, *(w for w in stated if w and w.isprintable() and not is_figure(w))]
+    words = [*MISSING_WORDS, *(w for w in stated if w and w.isprintable() and not _is_number(w))]
     if decimal == ",":
         words = [word.translate(_SWAP_MARKS) for word in words]
     return NumberFormat(decimal, options.thousands, words)
@@ -167,7 +203,7 @@ def _guess_decimal(sample: Iterable[tuple[int, str]], delimiter: str, job: Job) 
     either: list[tuple[int, str]] = []
     small: list[int] = []
     for column, text in sample:
-        cell = text.strip(_PADDING)
+        cell = text.strip(_PADDING).lstrip("<>≤≥ ")
         if "." not in cell and "," not in cell:
             if len(cell) <= 4 and cell.removeprefix("-").isdecimal() and abs(float(cell)) < 1000:
                 small.append(column)

@@ -16,7 +16,8 @@ from spca_core.readers import vocabulary
 Values = NDArray[Any]
 
 _NUMBERED_NAME = re.compile(
-    r"(\D*?)((?:(?<![^ _=])[-−])?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)(\D*(?:cm\^?-1\W?)?)"
+    r"(\D*?)((?:(?<![^ _=])[-−])?\d+(?:[.,'’\s]\d{3}(?!\d))*(?:[.,]\d+)?(?:[eE][-+]?\d+)?)"
+    r"(\D*(?:cm\^?-1\W?)?)"
 )
 _LARGEST = 1e150  # Beyond it differences and squares overflow, and nothing describes anything.
 
@@ -149,7 +150,7 @@ class NumberedRun:
         return bool(may_place or is_long) and is_regular(self.positions)
 
 
-def numbered_run(names: list[str]) -> NumberedRun | None:
+def numbered_run(names: list[str], decimal: str = ".") -> NumberedRun | None:
     """The run that makes up at least half of the names, if there is one."""
     middle = len(names) // 2
     probes = [_NUMBERED_NAME.fullmatch(name[:100]) for name in names[middle - 1 : middle + 1]]
@@ -160,8 +161,25 @@ def numbered_run(names: list[str]) -> NumberedRun | None:
     for affixes, group in groupby(matches, key=lambda match: match and (match[1], match[3])):
         members = list(group)
         if isinstance(affixes, tuple) and len(members) >= max(3, len(names) / 2):
-            numbers = [match[2].replace(",", ".").replace("−", "-") for match in members if match]
-            positions = np.array([float(number) for number in numbers])
-            return NumberedRun(start, positions, *affixes) if is_ordered(positions) else None
+            numbers = [match[2].replace("−", "-") for match in members if match]
+            # R writes names with a point, whatever the mark of its numbers.
+            for mark in (decimal if affixes[0] != "X" else ".", ".", ","):
+                if is_ordered(positions := _parse_all(numbers, mark)):
+                    return NumberedRun(start, positions, *affixes)
+            return None
         start += len(members)
     return None
+
+
+def _parse_all(numbers: list[str], decimal: str) -> NDArray[np.float64]:
+    """With this decimal mark, and any other mark grouping thousands. Empty if that cannot be."""
+    text = "|".join(numbers)
+    if decimal == ",":
+        text = text.translate(str.maketrans(",.", ".,"))
+    if re.search(r"[,'’\s]", text):
+        grouped = r"(?<![\d.])[1-9]\d{0,2}([,'’\s]\d{3})+(?!\d)"
+        text = re.sub(grouped, lambda number: re.sub(r"\D", "", number[0]), text)
+    try:
+        return np.array([float(number) for number in text.split("|")])
+    except ValueError:
+        return np.empty(0)

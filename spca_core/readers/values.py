@@ -3,12 +3,22 @@
 import numpy as np
 
 from spca_core.errors import InputError
-from spca_core.readers.grid import EMPTY, TEXT, Floats, Indices, Kinds, block
+from spca_core.readers.grid import (
+    CENSORED,
+    EMPTY,
+    TEXT,
+    Floats,
+    Indices,
+    Kinds,
+    Mask,
+    block,
+    spread,
+)
 from spca_core.readers.layout.draft import Layout
-from spca_core.readers.missing import mark_missing
+from spca_core.readers.missing import fill_undetected, mark_missing
 from spca_core.readers.number_format import is_figure
 from spca_core.readers.table import Job
-from spca_core.readers.wording import counted, quoted
+from spca_core.readers.wording import counted, listed, quoted
 
 _CELLS_MOVED = 2**14
 
@@ -16,10 +26,12 @@ _CELLS_MOVED = 2**14
 def read_values(layout: Layout, job: Job, *, is_matrix: bool) -> Floats:
     """The matrix with observations in rows. The grid's numbers are spent afterwards."""
     job.limits.check_cells(len(layout.rows) * len(layout.columns))
+    is_censored = None
     if not is_matrix:
         kinds = block(layout.grid.kinds, layout.rows, layout.columns)
         _check_row_lengths(layout, kinds, job)
         _check_for_words(layout, kinds)
+        is_censored = _note_censored(layout, kinds == CENSORED, job)
     preamble = "" if is_matrix else _preamble(layout)
     numbers, rows, columns = layout.grid.numbers, layout.rows, layout.columns
     if layout.features_in_rows:
@@ -28,7 +40,37 @@ def read_values(layout: Layout, job: Job, *, is_matrix: bool) -> Floats:
         values = _close_up(numbers, rows, columns)
     else:
         values = np.ascontiguousarray(block(numbers, rows, columns))
-    return mark_missing(values, job, preamble)
+    values = mark_missing(values, job, preamble)
+    if layout.pivot:
+        values = layout.pivot.spread(values.ravel())
+    if is_censored is not None:
+        if layout.pivot:
+            is_censored = layout.pivot.spread(is_censored.ravel().astype(float)) > 0
+        fill_undetected(values, is_censored.T if layout.features_in_rows else is_censored)
+    return values
+
+
+def _note_censored(layout: Layout, is_censored: Mask, job: Job) -> Mask | None:
+    """Say how the cells beyond a limit are counted. None if there are none."""
+    if not is_censored.any():
+        return None
+    down, across = np.nonzero(is_censored)
+    rows, columns = layout.rows[down], layout.columns[across]
+    has_limit = ~np.isnan(layout.grid.numbers[rows, columns])
+    for places, rule in [
+        (has_limit, "a value below a limit counts as half of it, and one above as the limit"),
+        (~has_limit, "not detected, so each counts as half of its feature's lowest value"),
+    ]:
+        if len(some := spread(np.flatnonzero(places), 10_000)):
+            words = list(dict.fromkeys(layout.grid.spell(rows[some], columns[some])))
+            job.notes.append(
+                f"Found {listed(words, 3)} in {counted(int(places.sum()), 'cell')}: {rule}. If "
+                "they were not measured at all, add them to the option missing_values."
+            )
+            if unsure := [word for word in words if word[0] in "nN" and len(word) < 6]:
+                stated = (*(job.options.missing_values or ()), *unsure)
+                job.offer(f"Read {quoted(unsure[0])} as not determined", missing_values=stated)
+    return is_censored
 
 
 def _close_up(numbers: Floats, rows: Indices, columns: Indices) -> Floats:

@@ -51,7 +51,7 @@ names_class = _is(
     r"(class|label|group|category|cluster|batch|type)(es|s)?( (id|label|code|no))?|"
     r".* (class|label|group|category|type|status)|sex|gender|status|condition|treatment|"
     r"diagnosis|species|variety|cultivar|origin|subtype|tissue|genotype|phenotype|replicate|rep|"
-    r"plate|fold|split|stage|grade|digit|activity|subject|classe|klasse|gnd"
+    r"plate|fold|split|stage|grade|digit|activity|subject|factors|classe|klasse|gnd"
 )
 names_response = _is(r"target|response|outcome|labels?|y|y ?(train|test|cal|val|true)")
 names_annotation = _is(
@@ -59,7 +59,13 @@ names_annotation = _is(
     r"chr|chrom|chromosome|(gene |chrom |tx )?(start|end|stop)( (pos|position|bp))?|strand|pos|"
     r"position|gc( (content|percent))?|entrez.*|base mean|log ?2? ?(fc|fold change)|lfc se|"
     r"p ?val(ue)?|p ?adj|adj p val|q ?val(ue)?|fdr|[ge]weight|(row |average )?(m ?z|mass)|"
-    r"(row |average )?(rt|retention time)( min)?|(mz|rt) ?(med|min|max)|mol weight.*"
+    r"(row |average )?(rt|retention time)( min)?|(mz|rt) ?(med|min|max)|mol weight.*|"
+    r"(.* )?(score|coverage|probability|charge|peptides|psms|ccs|mobility|m z|mass|mw|k ?da)"
+    r"( [a-z]{2,})*|pep|calc p i|aas|n ?peaks|r[it]|(rt|retention (time|index))( [a-z]{2,})*|"
+    r"(number|num|no) of .*|(protein|peptide|sequence) length|n( proteotypic)? sequences|"
+    r"(detection |adj |adjusted )?p ?val(ue)?s?( .*)?|p ?adj .*|fdr .*|(.* )?fold change.*|"
+    r"log ?2? ?fc .*|log cpm|ave expr|(mean|average|avg|median|std ?dev)( .*)?|"
+    r"(r?sd|cv)( [a-z]{2,})*|(mass |delta )?(error|delta) ppm"
 )
 names_position = _is(r"chr|chrom|chromosome|strand")
 names_limit = _is(r"(gene |chrom |tx )?(start|end|stop)s?")
@@ -69,13 +75,65 @@ names_summary = _is(
     r"(grand |column |row )?(totals?|sum|mean|average|avg|median)|std?( ?dev)?|sd|"
     r"standard deviation|summe|gesamt|mittelwert"
 )
-names_extreme = _is(r"min|max|minimum|maximum|count|n")
+names_extreme = _is(r"min|max|minimum|maximum|count|n|cv|rsd|sem?|var(iance)?|range")
+names_quality = _is(
+    r"(plate |max )?[lu]?lo[dq]|mdl|(lower |upper )?(detection|reporting) limits?|"
+    r"limit of (detection|quanti\w+)|missing( data)? (freq\w*|rate)"
+)
+names_control = _has(r"(?i)blank|blk|qc|pool|control|ctrl|mock|water|neg|ntc|input|igg|ref|sample")
+names_bookkeeping = _is(
+    r"(injection|run|acquisition|analytical) order|(plate|well|vial) (no|number)"
+)
+names_flag = _is(r"reverse|(is )?decoy|(potential |is )?contaminant|only identified by site")
+# Headings that tables of proteins, metabolites and microbes have beside their samples.
+names_identity = _is(
+    r"(.* )?(accessions?|sequence|modifications?|adduct( type)?|isotopes|taxonomy|lineage|biotype|"
+    r"uni ?prot|kegg|hmdb|pub ?chem|lipid ion|phylum|genus)( .*)?|description|formula|"
+    r"(protein|peptide|gene|metabolite)s?( (names?|ids?|groups?|symbols?))?"
+)
+names_mass = _is(r"(row |average |precursor )?(m ?z|mzmed)")
+
+# The columns of a long table.
+names_variable = _is(
+    rf"({_FEATURE}|ticker|symbol|permno|stock|asset|assay|target|olink|parameter|characteristic|"
+    r"element|item|question|indicator|series|measure(ment)?|metric|attribute|trait|test|sensor|"
+    rf"species|taxa|genus|term|word|(peptide|modified) sequence|precursor|molecule|var2)s?{_KEY}"
+)
+names_occasion = _is(r"(visit|session|wave|time ?point|days|hours?|dose|year|var[12])( (no|id))?")
+names_variant = _is(r".*(charge|ion|adduct|units?|panel|label type)")
+names_plain_value = _is(r"(obs |data |result |measure )?values?|npx|result")
+_VALUES = (  # The usual choice comes first.
+    names_plain_value,
+    _is(r"adj(usted)? close|(close )?adjusted|ret(urns?)?"),
+    _is(r"close( price)?|price|prc"),
+    _is(
+        r"(.* )?(conc|concentration|intensity|abundance|expression|expr|quantity|absorbance)( .*)?"
+    ),
+    _is(r"(.* )?(area|counts?|reads|amount|signal|level|response|rating|score|freq)|abs|n|c[tq]"),
+    _is(r"(.* )?(tpm|[fr]pkm|cpm|height)"),
+)
+names_companion = _is(
+    r"open|high|low|vol(ume)?|vwap|dividends?|(stock )?splits?|shrout|(adj|unadjusted) .*|"
+    r"(.* )?(err(or)?|uncertainty|sd|se|mean|[lu]?lo[dq])|s n"
+)
+
+
+def value_rank(name: str) -> int | None:
+    """How usual a heading is for the values of a long table: 0 is the most usual."""
+    return next((rank for rank, test in enumerate(_VALUES) if test(name)), None)
+
+
 names_axis = _is(
     r"(.* )?(wave ?(leng[th]*|numbers?)s?|wellenl\w+|wellenzahl|raman ?shift|chemical shift|"
     r"2 ?theta)( .*)?|(lambda|λ|wl|wv|wn|wave|freq|frequency|energy|x ?axis|axis|channel|band)"
     r"( (nm|um|µm|hz|khz|mhz|ev|kev|cm 1))?|(x )?(nm|cm 1|1 cm|ppm|m ?z|hz|ev|nanometers)"
 )
 is_unit = _is(r"nm|[uµμ]m|cm 1|1 cm|cm|ppm|m z|[kmg]?hz|k?ev|[mµμnu]?s|sec|min|h|deg")
+
+is_chemical = _has(
+    r"^([A-Z][a-z]?\d?O\d?[tT]?|A[glsu]|B[aeir]?|C[adelorsu]?|Dy|E[ru]|Fe?|G[ade]|H[fgo]?|I[nr]?|K|"
+    r"L[aiu]|M[gno]|N[abdi]?|O|P[bdrt]?|R[behu]|S[bceimnr]?|T[abehilm]|[UVW]|Yb|Z[nr])$"
+)
 
 _MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 looks_like_date = _has(

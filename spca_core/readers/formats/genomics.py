@@ -55,6 +55,7 @@ def _read_gct(text: bytes, sizes: list[int], job: Job) -> Table:
         header_rows=1,
         features_in_rows=True,
         name_column="column 1",
+        missing_values=("-666",),
         label_columns=tuple(f"column {2 + column}" for column in range(about_genes)),
         label_rows=tuple(f"row {row + 1}" for row in rows[1 : 1 + about_samples]),
     )
@@ -127,7 +128,9 @@ def _subset_labels(preamble: str, header: list[str]) -> pd.DataFrame:
     """One label for each type of ^SUBSET block, such as time or disease state."""
     labels: dict[str, dict[str, str]] = defaultdict(dict)
     for subset in preamble.split("^SUBSET")[1:]:
-        entries = dict(re.findall(r"!subset_(\w+) = ([^\t\n\"]*)", subset))
+        # A spreadsheet that saves the file again wraps some lines in quotes.
+        lines = re.sub(r'(?m)^"(.*)"[\t,;]*$', lambda line: line[1].replace('""', '"'), subset)
+        entries = dict(re.findall(r"!subset_(\w+) = ([^\t\n]*)", lines))
         for sample in entries.get("sample_id", "").split(","):
             labels[entries.get("type", "subset")][sample.strip()] = entries.get("description", "")
     return pd.DataFrame(

@@ -111,7 +111,12 @@ def _split_line(line: str, delimiter: str) -> list[str]:
             return _read_csv(attempt, delimiter)[0]
         except csv.Error:
             continue
-    return line.split(None if delimiter == SPACES else delimiter)
+    if delimiter == SPACES:
+        return line.split()
+    # GEO wraps cells in quotes without doubling those inside: only one before a delimiter closes.
+    mark = re.escape(delimiter)
+    cells = re.findall(rf'(?:"((?:(?!{mark}").)*?)"|([^{mark}]*)){mark}', line + delimiter)
+    return [wrapped or bare for wrapped, bare in cells]
 
 
 def _count_quotes(text: bytes, start: int, stop: int) -> int:

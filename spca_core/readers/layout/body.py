@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from spca_core.readers.grid import EMPTY, MISSING, NUMBER, TEXT, Grid, Indices, spread
+from spca_core.readers.grid import EMPTY, NUMBER, TEXT, Grid, Indices, spread
 
 _SAMPLE_ROWS = 200
 
@@ -65,7 +65,7 @@ def describe_body(grid: Grid, data: Indices) -> Body:
     full = data[2 * figures > typical]
     sample = spread(full, _SAMPLE_ROWS)
     kinds = grid.kinds[sample]
-    as_figures = np.count_nonzero((kinds == NUMBER) | (kinds == MISSING), axis=0)
+    as_figures = np.count_nonzero((kinds > EMPTY) & (kinds < TEXT), axis=0)
     is_numeric = as_figures >= np.maximum(np.count_nonzero(kinds == TEXT, axis=0), 1)
     lengths = np.bincount(grid.lengths[sample])
     length = len(lengths) - 1 - int(lengths[::-1].argmax())

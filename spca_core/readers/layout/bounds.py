@@ -1,6 +1,7 @@
 """Where the titles end and the footer begins, and what interrupts a table in between."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from spca_core.readers.layout.body import Body
 from spca_core.readers.layout.header import is_header_of_numbers, is_header_of_words, is_title_over
 
 _FARTHEST = 2000  # Rows searched one by one at either end.
+_LONGEST_FOOTER = 12
 _REMARK = re.compile(r"(?i)\W*(end|eof|total|source|note)\b|.*:")
 
 
@@ -70,6 +72,8 @@ def is_rule(grid: Grid, row: int) -> bool:
 def find_bottom(body: Body, stop: int, comments: Mask) -> int:
     """The row after the table's last."""
     grid, data = body.grid, body.data
+    if (footer := _set_off_footer(body)) is not None:
+        return footer
     bottom = int(data[-1]) + 1
     for row in range(bottom, stop)[:_FARTHEST]:
         is_label_row = body.is_wordy(row) and grid.lengths[row] == body.length
@@ -83,6 +87,18 @@ def find_bottom(body: Body, stop: int, comments: Mask) -> int:
     while last > max(1, len(data) - 50) and _is_footer(body, data[last], data[last - 1]):
         last -= 1
     return int(data[last]) + 1
+
+
+def _set_off_footer(body: Body) -> int | None:
+    """Where a few last rows begin that follow an empty row, and hold some summary or limit."""
+    last = body.data[-_LONGEST_FOOTER - 1 :].tolist()
+    for above, row in reversed(list(pairwise(last))):
+        if not body.grid.filled[above + 1 : row].all():
+            names = [body.name(other) for other in last if other >= row]
+            hits = sum(vocabulary.names_quality(n) or vocabulary.names_summary(n) for n in names)
+            is_footer = 3 * hits >= len(names) and 2 * len(names) < len(body.data)
+            return above + 1 if is_footer else None
+    return None
 
 
 def _is_row_without_values(body: Body, row: int) -> bool:

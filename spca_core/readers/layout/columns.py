@@ -7,7 +7,17 @@ import numpy as np
 
 from spca_core.caching import cached_property
 from spca_core.readers import vocabulary
-from spca_core.readers.grid import NUMBER, TEXT, Floats, Grid, Indices, block, column_max, spread
+from spca_core.readers.grid import (
+    CENSORED,
+    NUMBER,
+    TEXT,
+    Floats,
+    Grid,
+    Indices,
+    block,
+    column_max,
+    spread,
+)
 from spca_core.readers.number_format import is_figure
 from spca_core.readers.sequences import is_distinct, is_ordered, is_regular, is_whole
 
@@ -34,6 +44,8 @@ class Reason(StrEnum):
     RESPONSE = "a response"
     BESIDE_AXIS = "outside the run of numbered features"
     ANNOTATION = "annotation"
+    BOOKKEEPING = "bookkeeping"
+    UNLIKE = "ambiguous, but unlike the samples in name and size"
     SUMMARY = "a summary of the others"
     HEADER = "part of the header"
     STATED = "as the options or the format say"
@@ -66,6 +78,16 @@ class Columns:
         """The text at the top of a column."""
         return self.grid.column(column, self.rows[:_SAMPLE_ROWS])
 
+    def is_empty(self, column: int) -> bool:
+        return bool(np.isnan(self.values(column)).all())
+
+    def sizes(self, columns: Indices) -> Floats:
+        """Each column's typical order of magnitude, zeros aside; NaN if it has nothing else."""
+        values = np.abs(block(self.grid.numbers, spread(self.rows, 200), columns))
+        is_sized = np.isfinite(values) & (values > 0)
+        with np.errstate(invalid="ignore"):
+            return np.asarray(np.log10(np.where(is_sized, values, 1)).sum(0) / is_sized.sum(0))
+
     def without(self, taken: Reasons) -> Indices:
         return self.indices[~np.isin(self.indices, list(taken))]
 
@@ -80,8 +102,12 @@ class Columns:
 def text_columns(view: Columns) -> Reasons:
     """Columns of words. A few words among numbers are not that: they are reported as strays."""
     grid, found = view.grid, {}
-    has_words = column_max(block(grid.kinds, view.rows, np.arange(grid.width))) == TEXT
-    candidates = view.indices[has_words[view.indices]]
+    highest = column_max(block(grid.kinds, view.rows, np.arange(grid.width)))[view.indices]
+    for column in view.indices[highest == CENSORED][:_MOST_TEXT_COLUMNS].tolist():
+        cells = view.cells(column)  # Without any number, "<40" and ">40" are classes.
+        if any(cell.startswith((">", "≥")) for cell in cells) and len(set(cells)) > 1:
+            found[column] = Reason.TEXT
+    candidates = view.indices[highest == TEXT]
     candidates = candidates[:_MOST_TEXT_COLUMNS]  # Words in the others are then strays.
     for column in candidates.tolist():
         kinds = grid.kinds[view.rows, column]
@@ -104,7 +130,7 @@ def _holds_words(view: Columns, column: int, worded: Indices, numbers: Floats) -
     if not len(numbers):
         return True
     if all(word.startswith(("<", ">", "≤", "≥")) for word in words):
-        return False  # Beyond a detection limit.
+        return False  # Beyond a limit that is not stated.
     if len(worded) > len(numbers):
         is_few_codes = is_whole(numbers) and len(np.unique(numbers)) <= 3
         return len(words) > 3 or is_few_codes or (is_first and len(numbers) == 1)

@@ -5,22 +5,31 @@ from dataclasses import dataclass
 import numpy as np
 
 from spca_core.errors import InputError
-from spca_core.readers.grid import Grid, Indices
+from spca_core.readers import programs, square
+from spca_core.readers.grid import TEXT, Grid, Indices, block
 from spca_core.readers.layout import keys, labels, naming
+from spca_core.readers.layout.blocks import Block, choose_block, find_blocks
 from spca_core.readers.layout.columns import Columns, Reason, Reasons, text_columns
 from spca_core.readers.layout.extent import Extent, extent_of_matrix, find_extent
+from spca_core.readers.layout.long import Pivot, find_pivot
 from spca_core.readers.layout.orientation import (
     Orientation,
     guess_orientation,
     matrix_orientation,
     stated_orientation,
 )
-from spca_core.readers.layout.rows import text_rows, unannotated_rows, undated_rows
+from spca_core.readers.layout.rows import (
+    flagged_rows,
+    quality_rows,
+    text_rows,
+    unannotated_rows,
+    undated_rows,
+)
 from spca_core.readers.layout.sections import no_numbers
 from spca_core.readers.margins import unique_names
 from spca_core.readers.options import ReadOptions
 from spca_core.readers.table import Job, Table
-from spca_core.readers.wording import listed, quoted
+from spca_core.readers.wording import counted, listed, quoted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +48,8 @@ class Layout:
         The header's text for each column of the grid.
     references : dict
         How options and messages refer to each column of the table.
+    pivot : Pivot or None
+        How the one column of measurements becomes a matrix, if the table is long.
     """
 
     grid: Grid
@@ -51,20 +62,26 @@ class Layout:
     header: list[str]
     references: dict[int, str]
     features_in_rows: bool
+    pivot: Pivot | None = None
 
 
 def find_layout(table: Table, job: Job) -> Layout:
     options = job.options.over(table.known)
     orientation = stated_orientation(table, job)
+    find = extent_of_matrix if table.is_matrix else find_extent
+    draft = _Draft(find(table.grid, options, job), options, table.known)
     if table.is_matrix:
-        draft = _Draft(extent_of_matrix(table.grid, options, job), options, table.known)
         orientation = orientation or matrix_orientation(table)
+    elif draft.is_square():
+        orientation = orientation or Orientation(False, "")
     else:
-        draft = _Draft(find_extent(table.grid, options, job), options, table.known)
         draft.guess_from_contents()
-        orientation = orientation or draft.guess_orientation()
-        draft.guess_labels(orientation.features_in_rows)
-    job.notes.append(orientation.note)
+        draft.settle_flags(job)
+        if layout := draft.pivoted(job):
+            return layout
+        orientation = draft.settle_measurements(orientation, job)
+    if orientation.reason:
+        job.notes.append(orientation.note)
     layout = draft.finish(orientation.features_in_rows)
     draft.report(layout, job)
     return layout
@@ -98,6 +115,27 @@ class _Draft:
         self.annotated = dict.fromkeys(naming.find_rows(options.label_rows, extent), Reason.STATED)
         other_head = extent.head[extent.head != self.header_row].tolist()
         self.annotated |= dict.fromkeys(other_head, Reason.HEADER)
+        self.rows = extent.rows
+        first_rows = np.r_[extent.head[:10], extent.rows[:2]]
+        headings = self.grid.column(self.columns[0], first_rows) + self.header
+        self.program = programs.recognise(headings)
+
+    def is_square(self) -> bool:
+        """Whether the rows are the columns again. A variable called "class" is then no label."""
+        rows, size = self.rows, len(self.rows)
+        if not 1 < size <= len(self.columns) <= size + 6 or self.options.covariance is False:
+            return False
+        words = self.columns[(block(self.grid.kinds, rows[:3], self.columns) == TEXT).any(axis=0)]
+        numeric = np.setdiff1d(self.columns, words)
+        for columns in (numeric[-size:], numeric[:size]) if len(numeric) >= size else ():
+            corner = block(self.grid.numbers, rows[: square.CORNER], columns[: square.CORNER])
+            if square.classify(corner, has_same_names=False):
+                others = np.setdiff1d(self.columns, columns).tolist()
+                self._describe(dict.fromkeys(words.tolist(), Reason.TEXT))
+                self._describe(dict.fromkeys(others[:1], Reason.IDENTIFIER))
+                self._describe(dict.fromkeys(others, Reason.ANNOTATION))
+                return True
+        return False
 
     def guess_from_contents(self) -> None:
         may_guess_rows = self.options.label_rows is None
@@ -107,14 +145,87 @@ class _Draft:
         self._describe(text_columns(self._table()))
         if may_guess_rows:
             self.annotated |= unannotated_rows(self._table(), self.described)
-            self.annotated |= undated_rows(self._table())
+            self.annotated |= undated_rows(self._table()) | quality_rows(self._table())
+        if self.program:
+            last = max(programs.headed(self.program.through, self.header), default=-1)
+            kept = programs.headed(self.program.bookkeeping, self.header)
+            self._describe(dict.fromkeys(self._known_names(), Reason.IDENTIFIER))
+            self._describe(dict.fromkeys([*range(last + 1), *kept], Reason.BOOKKEEPING))
         self._describe(keys.key_columns(self._table(), self.described))
 
-    def guess_orientation(self) -> Orientation:
-        flipped = self._flipped(np.array(sorted(self.annotated), dtype=np.intp))
-        return guess_orientation(self._table(), self.described, flipped, self.annotated)
+    def settle_flags(self, job: Job) -> None:
+        flagged, names = flagged_rows(self._table())
+        is_dropped = bool(self.options.drop_flagged)
+        if not len(flagged):
+            if is_dropped:
+                job.notes.append("No row is flagged, so none was left out (option drop_flagged).")
+            return
+        rows = counted(len(flagged), "row")
+        did = "Left out" if is_dropped else "Kept"
+        job.notes.append(f"{did} {rows} flagged in {listed(names)} (option drop_flagged).")
+        job.offer(
+            f"{'Keep' if is_dropped else 'Leave out'} {rows} with a flag",
+            drop_flagged=not is_dropped,
+        )
+        job.use(drop_flagged=is_dropped)
+        if is_dropped:
+            self.rows = np.setdiff1d(self.rows, flagged)
 
-    def guess_labels(self, features_in_rows: bool) -> None:
+    def pivoted(self, job: Job) -> Layout | None:
+        table = self._table()
+        pivot = find_pivot(table, self.described, self.references, self.program, self.options, job)
+        if pivot is None:
+            return None
+        keys = (*pivot.observations.key, *pivot.features.key)
+        labels = (*keys[1:], *pivot.observations.labels, *pivot.features.labels)
+        return Layout(
+            grid=self.grid,
+            rows=table.rows,
+            columns=np.array([pivot.value]),
+            header_row=self.header_row,
+            name_column=keys[0],
+            label_rows={},
+            label_columns={self.references[column]: column for column in labels},
+            header=self.header,
+            references=self.references,
+            features_in_rows=False,
+            pivot=pivot,
+        )
+
+    def settle_measurements(self, stated: Orientation | None, job: Job) -> Orientation:
+        """Find the orientation, and with its help the columns of numbers that are measurements."""
+        is_known = bool(self.program and self.program.features_in_rows)
+        blocks = find_blocks(self._table(), self.described, is_known=is_known)
+        guess = self._guess_orientation(blocks) if blocks or not stated else stated
+        orientation = stated or guess
+        # Columns such as "nucleus area" and "cell area" are all features of an ordinary table.
+        are_samples = orientation.features_in_rows or guess.features_in_rows
+        numeric = [b for b in blocks if Reason.TEXT not in map(self.described.get, b.samples)]
+        if chosen := choose_block(numeric, job, by_default=are_samples):
+            self._keep_only(chosen, blocks)
+        else:
+            self._guess_labels(orientation.features_in_rows)
+        self._describe(labels.summary_columns(self._table(), self.extent.head, self.described))
+        return orientation
+
+    def _guess_orientation(self, blocks: list[Block]) -> Orientation:
+        if self.program:
+            reason = f"the headings are those of {self.program.name}"
+            return Orientation(self.program.features_in_rows, reason)
+        flipped = self._flipped(np.array(sorted(self.annotated), dtype=np.intp))
+        samples = list(blocks[0].samples) if blocks else []
+        return guess_orientation(self._table(), self.described, flipped, self.annotated, samples)
+
+    def _keep_only(self, chosen: Block, blocks: list[Block]) -> None:
+        asked = {*chosen.samples, *self.forced, *self.stated_labels, *self.stated_name}
+        others = {column for block in blocks for column in block.samples} - asked
+        self.columns = np.setdiff1d(self.columns, list(others))
+        self.described = {c: why for c, why in self.described.items() if c not in others}
+        rest = [column for column in self.columns.tolist() if column not in chosen.samples]
+        self._describe(dict.fromkeys(rest, Reason.ANNOTATION))
+        self.header = [chosen.samples.get(c, name) for c, name in enumerate(self.header)]
+
+    def _guess_labels(self, features_in_rows: bool) -> None:
         table = self._table()
         if not features_in_rows:
             self._describe(labels.observation_labels(table, self.described))
@@ -153,6 +264,10 @@ class _Draft:
             "columns", layout.label_columns, self.described, "feature_columns"
         )
         job.notes += _label_notes("rows", layout.label_rows, self.annotated, "label_rows")
+        doubtful = (Reason.UNLIKE, Reason.RESPONSE)
+        if found := [n for n, c in layout.label_columns.items() if self.described[c] in doubtful]:
+            forced = (*(self.options.feature_columns or ()), *found)
+            job.offer(f"Read {listed(found, 2)} as measurements", feature_columns=forced)
         if self.options.ignore_columns:
             job.notes.append(f"Left out as asked: {listed(self.options.ignore_columns)}.")
         rows = np.array([row for row in layout.label_rows.values() if row not in self.extent.head])
@@ -174,7 +289,7 @@ class _Draft:
         self.described = allowed | self.described
 
     def _table(self) -> Columns:
-        rows = self.extent.rows
+        rows = self.rows
         if self.annotated:
             rows = rows[~np.isin(rows, list(self.annotated))]
         if not len(rows):
@@ -198,12 +313,22 @@ class _Draft:
         """From the first describing column, unless that only counts the rows."""
         leading = [int(column) for column in self.columns[:3] if column in self.described]
         leading.sort(key=lambda column: self.described[column] == Reason.COUNTER)
-        return self.grid.column(leading[0], rows) if leading else [""] * len(rows)
+        names = self.grid.column(leading[0], rows) if leading else [""] * len(rows)
+        # In a stepped header a row's name stands just before the samples.
+        for place in np.flatnonzero(np.isin(rows, self.extent.head)) if leading else ():
+            before = self.grid.row(rows[place], np.arange(self._measured()[0])[-1:])
+            names[place] = names[place] or "".join(before)
+        return names
+
+    def _known_names(self) -> list[int]:
+        return programs.headed(self.program.names, self.header)[:1] if self.program else []
 
     def _name_column(self, features_in_rows: bool) -> int | None:
         if self.options.name_column is not None:
             return next((column for column in self.stated_name if column in self.described), None)
         free = {c: why for c, why in self.described.items() if c not in self.stated_labels}
+        if known := [column for column in self._known_names() if column in free]:
+            return known[0]
         return keys.choose_name_column(self._table(), free, of_features=features_in_rows)
 
 

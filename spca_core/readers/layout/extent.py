@@ -1,6 +1,6 @@
 """The rows and columns that belong to a table, and which of the rows are its header."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,8 +36,12 @@ def extent_of_matrix(grid: Grid, options: ReadOptions, job: Job) -> Extent:
 
 
 def find_extent(grid: Grid, options: ReadOptions, job: Job) -> Extent:
-    comments = find_comments(grid)
-    section = choose_section(grid, comments, options, job)
+    grid = _padded_if_triangular(grid)
+    comments, steps = find_comments(grid), header.find_stepped_header(grid)
+    section = choose_section(grid, comments | np.isin(np.arange(grid.height), steps), options, job)
+    if len(steps) and section.start == 0 and options.skip_rows is options.header_rows is None:
+        options = replace(options, skip_rows=0, header_rows=len(steps))
+        job.notes.append(f"Rows 1 to {steps[-1] + 1} are the header (option header_rows).")
     start = section.start + (options.skip_rows or 0)
     stop = section.stop - (options.skip_footer or 0)
     body = describe_body(grid, _some(section.data[(section.data >= start) & (section.data < stop)]))
@@ -67,6 +71,14 @@ def find_extent(grid: Grid, options: ReadOptions, job: Job) -> Extent:
         grid = header.align_header(body, head, job)
     kinds = block(grid.kinds, np.concatenate([head, rows]), np.arange(grid.width))
     return Extent(grid, head, rows, np.flatnonzero(column_max(kinds) > EMPTY))
+
+
+def _padded_if_triangular(grid: Grid) -> Grid:
+    """Rows that each have one cell more than the last are not cut short: they are a triangle."""
+    lengths = grid.lengths[grid.figures > 0] if grid.height <= grid.width + 50 else np.arange(0)
+    if np.count_nonzero(np.diff(lengths) == 1) < max(2, len(lengths) - 3):
+        return grid
+    return Grid(grid.numbers, np.maximum(grid.kinds, EMPTY), grid.spell)
 
 
 def _some(rows: Indices) -> Indices:

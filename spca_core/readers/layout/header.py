@@ -19,6 +19,7 @@ from spca_core.readers.sequences import (
 from spca_core.readers.table import Job
 
 _ROWS_COMPARED = 30
+_MOST_STEPS = 60
 _HEADINGS = (
     vocabulary.names_identifier,
     vocabulary.names_features,
@@ -45,6 +46,21 @@ def is_header_of_words(body: Body, row: int) -> bool:
     return bool(has_words and grid.filled[row] >= 0.6 * len(body.columns))
 
 
+def find_stepped_header(grid: Grid) -> Indices:
+    """Rows about the samples that leave the top left corner empty, and the header below them."""
+    top = np.flatnonzero(grid.filled[:_MOST_STEPS])
+    is_indented = (grid.kinds[top, :2] <= EMPTY).all(axis=1)
+    count = int(is_indented.argmin()) if len(top) and grid.width > 4 else 0
+    if not 0 < count < len(top) - 2:
+        return top[:0]
+    row, below = top[count], top[count + 1 :]
+    is_header = (
+        grid.words[row] >= 0.8 * grid.width and grid.figures[below].min() > grid.figures[row]
+    )
+    has_data_above = grid.filled[top[:count]].max() > 1
+    return top[: count + 1] if is_header and has_data_above else top[:0]
+
+
 def is_title_over(body: Body, row: int, header: int, *, splits_sentences: bool) -> bool:
     """Whether a row that could be one more header row is rather a title that fell into cells."""
     grid = body.grid
@@ -67,6 +83,9 @@ def is_header_of_numbers(body: Body, row: int) -> bool:
     columns, values, others = _against_rows_below(body, row)
     if not others.size or not is_tame(values):
         return False
+    down = grid.numbers[row : row + len(values), columns[0]]
+    if len(values) > 2 and np.array_equal(values, down) and not is_whole(values):
+        return False  # The first row of a symmetric matrix.
     is_names_among_fractions = (
         is_whole(values)
         and is_distinct(values)

@@ -60,10 +60,13 @@ def _ends(columns: Indices) -> list[int]:
 def _label_by_name(view: Columns, column: int, free: Indices) -> Reason | None:
     name, is_outermost = view.header[column], column in (free[0], free[-1])
     if name.lower() == "y":
-        is_coordinate = len(free) < 4 or not {"x", "X", "z", "Z"}.isdisjoint(view.header)
-        return Reason.RESPONSE if is_outermost and not is_coordinate else None
+        return (
+            Reason.RESPONSE if is_outermost and not _is_one_of_a_kind(view, column, free) else None
+        )
     if vocabulary.names_response(name) or vocabulary.names_tally(name):
         return Reason.SUMMARY if vocabulary.names_tally(name) else Reason.RESPONSE
+    if vocabulary.names_bookkeeping(name):
+        return Reason.BOOKKEEPING
     if vocabulary.names_class(name) and is_whole(values := view.values(column)):
         has_few_levels = len(np.unique(values)) <= max(len(values) / 2, 5)
         return Reason.CLASSES if has_few_levels or is_outermost else None
@@ -73,9 +76,19 @@ def _label_by_name(view: Columns, column: int, free: Indices) -> Reason | None:
     if vocabulary.names_calendar(name) and is_whole(view.values(column)):
         return Reason.DATES
     is_wordy = vocabulary.names_remark(name) or vocabulary.names_identifier(name)
-    if is_wordy and np.isnan(view.values(column)).all():
+    if is_wordy and view.is_empty(column):
         return Reason.TEXT
     return Reason.SUMMARY if column == free[-1] and _is_summary(view, column, free[:-1]) else None
+
+
+def _is_one_of_a_kind(view: Columns, column: int, free: Indices) -> bool:
+    """Whether Y is a coordinate among others, yttrium among elements, or tyrosine among letters."""
+    others = [view.header[other] for other in spread(free, 100).tolist() if other != column]
+    if len(free) < 4 or not {"x", "X", "z", "Z"}.isdisjoint(view.header):
+        return True
+    are_letters = sum(len(name) == 1 for name in others) >= 15
+    are_chemical = vocabulary.share(vocabulary.is_chemical, others) > 0.5
+    return are_letters or (are_chemical and view.header[column] == "Y")
 
 
 def _is_summary(view: Columns, column: int, others: Indices) -> bool:
@@ -127,7 +140,39 @@ def feature_labels(view: Columns, taken: Reasons) -> Reasons:
             found.setdefault(column, Reason.ANNOTATION)
     if len(free) and _is_summary(view, int(free[-1]), view.without(taken | found)[:-1]):
         found[int(free[-1])] = Reason.SUMMARY
+    if Reason.AXIS not in taken.values():
+        found |= _unlike_samples(view, view.without(taken | found))
     return found if len(found) < len(free) else {}
+
+
+def summary_columns(view: Columns, head: Indices, taken: Reasons) -> Reasons:
+    """The last columns, where a row above their names calls them averages or deviations."""
+    free = view.without(taken)
+    for row in head[:-1][:10].tolist():
+        is_summary = np.array(list(map(vocabulary.names_summary, view.grid.row(row, free[-200:]))))
+        count = int(is_summary[::-1].argmin()) if len(is_summary) else 0
+        if count and not is_summary[:-count].any():
+            return dict.fromkeys(free[-count:].tolist(), Reason.SUMMARY)
+    return {}
+
+
+def _unlike_samples(view: Columns, free: Indices) -> Reasons:
+    """Plain words at either end of numbered samples, over numbers of another size or kind."""
+    is_numbered = np.array([any(map(str.isdigit, view.header[c])) for c in free.tolist()])
+    if is_numbered.sum() < 3:
+        return {}
+    first, last = np.flatnonzero(is_numbered)[[0, -1]]
+    samples, ends = spread(free[is_numbered], 200), np.r_[free[:first], free[last + 1 :]]
+    sizes = view.sizes(samples)
+    if not 0 < len(ends) <= _END_COLUMNS or np.isnan(sizes).all():
+        return {}
+    low, high, found = np.nanmin(sizes) - 1, np.nanmax(sizes) + 1, {}
+    have_fractions = are_fractional(view.sample(samples))
+    for column, size in zip(ends.tolist(), view.sizes(ends), strict=True):
+        is_unlike = not low < size < high or (have_fractions and is_whole(view.values(column)))
+        if is_unlike and view.header[column] and not vocabulary.names_control(view.header[column]):
+            found[column] = Reason.UNLIKE
+    return found
 
 
 def _repeated_axes(view: Columns, taken: Reasons, free: Indices) -> Reasons:

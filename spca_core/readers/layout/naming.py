@@ -7,7 +7,9 @@ import numpy as np
 
 from spca_core.errors import InputError
 from spca_core.readers import vocabulary
+from spca_core.readers.layout.blocks import names_quantity
 from spca_core.readers.layout.extent import Extent
+from spca_core.readers.layout.header import find_stepped_header
 from spca_core.readers.layout.rows import numeric_columns
 from spca_core.readers.margins import unique_names
 from spca_core.readers.wording import listed, quoted
@@ -20,7 +22,8 @@ def choose_header_row(extent: Extent) -> int | None:
         return head[0] if head else None
     numeric = numeric_columns(extent.grid, extent.rows, extent.columns)
     counts = [len(set(extent.grid.row(row, numeric)) - {""}) for row in head]
-    return int(head[int(np.argmax(np.array(counts) >= 0.9 * max(counts)))])
+    apt = [row for row, count in zip(head, counts, strict=True) if count >= 0.9 * max(counts)]
+    return int(head[-1] if head[-1] in find_stepped_header(extent.grid) else apt[0])
 
 
 def read_header(extent: Extent, row: int | None) -> list[str]:
@@ -37,9 +40,26 @@ def read_header(extent: Extent, row: int | None) -> list[str]:
             is_heading = vocabulary.names_key(cell) or vocabulary.names_axis(cell)
             if not header[column] and (column != leading[0] or is_heading):
                 header[column] = cell
-    _join_levels(extent, header)
+    if not _title_blocks(extent, row, header):
+        _join_levels(extent, header)
     header[0] = re.sub(r"^(#+|//|%(?= ))\s*(?=\S)", "", header[0])
     return ["" if re.fullmatch(r"Unnamed: \d+", name) else name for name in header]
+
+
+def _title_blocks(extent: Extent, row: int, header: list[str]) -> bool:
+    """Put a title such as "Raw abundance", which spans a block of samples, before their names."""
+    if row == extent.head[0]:
+        return False
+    titles = extent.grid.row(extent.head[0], np.arange(extent.grid.width))
+    starts = [column for column, title in enumerate(titles) if title and names_quantity(title)]
+    if not 1 < len(starts) < len(titles) / 2:
+        return False
+    length = starts[1] - starts[0]
+    samples = header[starts[0] : starts[1]]
+    starts = [start for start in starts if header[start : start + length] == samples]
+    for start in starts if len(starts) > 1 else ():
+        header[start : start + length] = [f"{titles[start]} {sample}" for sample in samples]
+    return len(starts) > 1
 
 
 def _join_levels(extent: Extent, header: list[str]) -> None:

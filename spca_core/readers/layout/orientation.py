@@ -65,9 +65,12 @@ def matrix_orientation(table: Table) -> Orientation:
 
 
 def guess_orientation(
-    view: Columns, described: Reasons, flipped: Columns, annotated: Reasons
+    view: Columns, described: Reasons, flipped: Columns, annotated: Reasons, block: list[int]
 ) -> Orientation:
-    """`flipped` is the transposed table, and `annotated` its columns that describe."""
+    """`flipped` is the transposed table, and `annotated` its columns that describe.
+
+    `block` holds the columns that would be the samples, if they form a block.
+    """
     column_names = [view.header[column] for column in view.without(described).tolist()]
     for_columns = _name_clues(_some_of(column_names), "column")
     for_columns += _axis_clues(column_names[:2000], "column")
@@ -75,6 +78,7 @@ def guess_orientation(
 
     key = choose_name_column(view, described, of_features=True)
     for_rows = _label_clues(view, {c: why for c, why in described.items() if c != key}, "column")
+    for_rows += _identity_clues(view, described, block)
     if any(map(vocabulary.names_position, view.header[:8])):
         for_rows.append(Clue(FAIR, "the rows have genomic positions"))
     for column in [c for c in sorted(described)[:3] if c != key and described[c] == Reason.TEXT]:
@@ -133,6 +137,22 @@ def _corner_clues(corner: str, reason: Reason, column_names: list[str]) -> list[
     if vocabulary.names_observations(corner):
         return [Clue(-1.5, "the heading of the row names says so")]
     return []
+
+
+def _identity_clues(view: Columns, described: Reasons, block: list[int]) -> list[Clue]:
+    """Headings such as accession or m/z, beside columns that are alike, as samples are."""
+    words = [view.header[column] for column, why in described.items() if why == Reason.TEXT]
+    count = sum(map(vocabulary.names_identity, words))
+    count += 2 * any(map(vocabulary.names_mass, view.header[:30]))
+    count += any(name.lower() in ("taxonomy", "lineage") for name in words)
+    if count < 2:
+        return []
+    free = spread(np.array(block, dtype=np.intp) if block else view.without(described), 200)
+    sizes = view.sizes(free[[not vocabulary.names_annotation(view.header[c]) for c in free]])
+    sizes = sizes[~np.isnan(sizes)]
+    if len(sizes) < 2 or np.mean(np.abs(sizes - np.median(sizes)) < 0.5) < 0.7:
+        return []
+    return [Clue(STRONG, "the rows are annotated as features are")]
 
 
 def _first_rows_clues(view: Columns, key: int) -> list[Clue]:

@@ -18,6 +18,7 @@ from spca_core.readers.layout.columns import Columns, Reason, Reasons
 from spca_core.readers.sequences import is_class_codes, is_whole
 
 _MOST_ANNOTATION_ROWS = 50
+_MARKS = ("+", "true", "yes", "x")
 
 
 def numeric_columns(grid: Grid, rows: Indices, columns: Indices) -> Indices:
@@ -65,6 +66,25 @@ def _is_unlike(values: Floats, rest: Floats) -> bool:
     if is_whole(values) and not any(is_whole(row) for row in rest[np.any(rest > 0, axis=1)]):
         return True
     return is_class_codes(values) and sum(map(is_class_codes, rest)) < 0.1 * len(rest)
+
+
+def quality_rows(view: Columns) -> Reasons:
+    """Limits of detection and the like, right under the header or at the very bottom."""
+    ends = np.unique(np.r_[view.rows[:4], view.rows[-4:]])
+    names = view.grid.column(view.indices[0], ends)
+    found = [row for row, name in zip(ends, names, strict=True) if vocabulary.names_quality(name)]
+    return dict.fromkeys(map(int, found), Reason.BOOKKEEPING) if len(found) < len(ends) else {}
+
+
+def flagged_rows(view: Columns) -> tuple[Indices, list[str]]:
+    """The rows marked as decoys or contaminants, and the headings of the columns that say so."""
+    is_flagged, names = np.zeros(len(view.rows), dtype=bool), []
+    for column in np.union1d(view.indices[:30], view.indices[-30:]).tolist():
+        if vocabulary.names_flag(view.header[column]):
+            marks = [cell.lower() in _MARKS for cell in view.grid.column(column, view.rows)]
+            is_flagged |= marks
+            names += [view.header[column]] * any(marks)
+    return view.rows[is_flagged], names
 
 
 def undated_rows(view: Columns) -> Reasons:

@@ -1,0 +1,102 @@
+"""Blocks of sample columns: "Intensity a", "Intensity b", "LFQ intensity a", "LFQ intensity b"."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+
+from spca_core.errors import InputError
+from spca_core.readers import programs, vocabulary
+from spca_core.readers.grid import spread
+from spca_core.readers.layout.columns import Columns, Reasons
+from spca_core.readers.table import Job
+from spca_core.readers.wording import listed, quoted
+
+_PUNCTUATION = " _.:-"
+_TOTAL = re.compile(r"(?i)\W*(combined|summarized|total|sum|mean|average|avg|median|max|min)\W*")
+
+
+def _pattern(quantity: str) -> str:
+    return "(?:" + quantity.replace(" ", r"[\W_]{0,2}") + ")"
+
+
+_RANKED = [_pattern(quantity) for quantity in (*programs.QUANTITIES, programs.LESSER_QUANTITIES)]
+names_quantity = re.compile("|".join(_RANKED), re.IGNORECASE).search
+_is_everyday = re.compile(programs.EVERYDAY_QUANTITIES, re.IGNORECASE).fullmatch
+
+
+@dataclass(frozen=True)
+class Block:
+    """One quantity for each sample. `samples` gives the sample of each of its columns."""
+
+    name: str
+    samples: dict[int, str]
+
+
+def find_blocks(view: Columns, described: Reasons, *, is_known: bool) -> list[Block]:
+    """The usual block, by its title, and then all others that have the same samples."""
+    if not any(names_quantity(view.header[c][:200]) for c in spread(view.indices, 300).tolist()):
+        return []
+    free = view.without(described).tolist()
+    places = {view.header[column]: column for column in view.indices.tolist()[::-1]}
+    for usual in _titled_blocks(view.header, free):
+        blocks = [usual, *_blocks_like(usual, places)]
+        if _is_everyday(usual.name) and not any(names_quantity(b.name) for b in blocks[1:]):
+            continue
+        inside = {column for block in blocks for column in block.samples}
+        rest = [c for c in free if c not in inside and not view.is_empty(c)]
+        unexplained = sum(not vocabulary.names_annotation(view.header[c]) for c in rest)
+        if is_known or unexplained < len(inside):
+            return blocks
+    return []
+
+
+def _titled_blocks(header: list[str], columns: list[int]) -> list[Block]:
+    patterns = [
+        (rank, re.compile(form.format(quantity), re.IGNORECASE))
+        for rank, quantity in enumerate(_RANKED)
+        for form in (r"{}\)?[ _.:-]+(?P<sample>.+)", r"(?P<sample>.+?)[ _.:-]+\(?{}\)?")
+    ]
+    found: dict[tuple[int, str], dict[int, str]] = defaultdict(dict)
+    for column in (column for column in columns if names_quantity(header[column][:200])):
+        name = header[column][:200]
+        if matches := [(m, rank) for rank, form in patterns if (m := form.fullmatch(name))]:
+            match, rank = min(matches, key=lambda each: len(each[0]["sample"]))
+            title = name[: match.start("sample")] + name[match.end("sample") :]
+            if not _TOTAL.fullmatch(match["sample"]):
+                found[rank, title.strip(_PUNCTUATION)][column] = match["sample"]
+    ranked = sorted(found.items(), key=lambda item: item[0][0])
+    return [Block(title, samples) for (_, title), samples in ranked if len(samples) > 1]
+
+
+def _blocks_like(usual: Block, places: dict[str, int]) -> list[Block]:
+    samples, blocks = list(usual.samples.values()), []
+    for name, column in sorted(places.items(), key=lambda place: place[1]):
+        before, found, after = name.rpartition(samples[0])
+        is_new = found and column not in usual.samples
+        if is_new and all(before + sample + after in places for sample in samples):
+            title = " ".join(f"{before} {after}".split()).strip(_PUNCTUATION) or "untitled"
+            blocks.append(Block(title, {places[before + s + after]: s for s in samples}))
+    return blocks
+
+
+def choose_block(blocks: list[Block], job: Job, *, by_default: bool) -> Block | None:
+    """The block that was asked for, or else the usual one if one is wanted `by_default`."""
+    wanted, names = job.options.block, [block.name for block in blocks]
+    if wanted and wanted not in names:
+        remedy = f"Choose among {listed(names, 20)}." if names else "Leave out the option block."
+        raise InputError(f"The table has no block of columns {quoted(wanted)}. {remedy}")
+    if wanted is None:
+        wanted = names[0] if names and by_default else ""
+    if len(names) > 1 or wanted:
+        job.blocks = names
+    if names:
+        job.use(block=wanted)
+    if not wanted:
+        return None
+    others = [name for name in names if name != wanted]
+    job.notes.append(
+        f"Read the block of columns {quoted(wanted)}, and named them without that title"
+        + (f". The file also holds {listed(others)}" if others else "")
+        + " (option block)."
+    )
+    return blocks[names.index(wanted)]
