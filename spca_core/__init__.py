@@ -6,7 +6,7 @@ These names are the public API. Everything in the submodules may change between 
 from typing import TYPE_CHECKING
 
 from spca_core.analysis import Result
-from spca_core.api import fit, iterate, subspace_loss
+from spca_core.api import fit, iterate, subspace_loss, suggest
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import simulate
 from spca_core.errors import InputError
@@ -25,6 +25,7 @@ __all__ = [
     "read",
     "simulate",
     "subspace_loss",
+    "suggest",
 ]
 
 # ITSPCA stays out of __all__, so that a star import works without scikit-learn.

@@ -15,7 +15,9 @@ from spca_core.method.arrays import Array
 from spca_core.method.subspace import independent_columns, loss, orthonormalise
 from spca_core.method.thresholding import Rule
 from spca_core.settings import Auto, Settings
-from spca_core.studies.tuning import resolve_gamma
+from spca_core.studies.suggest import Advice, advise
+from spca_core.studies.suggest.advice import Suggestion
+from spca_core.studies.tuning import resolve_auto
 
 
 def fit(
@@ -133,6 +135,29 @@ def iterate(data: Any, m: int | Auto = "auto", **options: Any) -> Iterator[Step]
     return steps(problem, settings, options.get("limits", DEFAULT_LIMITS), notes=[])
 
 
+def suggest(data: Any, *, n_samples: int | None = None, limits: Limits = DEFAULT_LIMITS) -> Advice:
+    """Keywords of `fit` for a first answer: the preparation, m and the sparsity.
+
+    It looks at the values, the axis and the order of the rows, and never at labels.
+
+    Parameters
+    ----------
+    data, n_samples, limits
+        As in `fit`.
+
+    Returns
+    -------
+    mapping
+        For `fit(data, **advice)`. Its `reasons` hold a sentence for each keyword.
+    """
+    dataset = as_dataset(data, n_samples, limits)
+    advice = advise(dataset)
+    if n_samples is None:
+        return advice
+    reason = f"The data are a covariance matrix from {dataset.n:,} observations."
+    return Advice([*advice.choices, Suggestion("n_samples", dataset.n, reason)])
+
+
 def subspace_loss(a: ArrayLike, b: ArrayLike) -> float:
     """The squared sine of the largest canonical angle between two column spans.
 
@@ -160,7 +185,7 @@ def _set_up(
 ) -> tuple[Problem, Settings, list[str]]:
     settings = Settings(**options)
     problem = pose(as_dataset(data, n_samples, limits), settings.for_data)
-    return problem, *resolve_gamma(problem, settings, limits)
+    return problem, *resolve_auto(problem, settings, limits)
 
 
 def _basis(name: str, columns: ArrayLike) -> Array:

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from spca_core import validation as valid
 from spca_core.api import fit
-from spca_core.data.intake import as_matrix
+from spca_core.data.intake import as_frame, as_matrix
+from spca_core.data.rowwise import stored
 from spca_core.errors import InputError
 from spca_core.extensions.step import StopReason
 from spca_core.limits import DEFAULT_LIMITS, Limits
@@ -133,7 +134,7 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
         self.support_ = result.support.copy()
         self.n_components_, self.n_iter_ = result.m, max(result.n_iter, 1)
         self.gamma_, self.notes_ = result.settings.gamma, result.notes
-        self._preparation, self._n_features_out = result.problem.preparation, width
+        self._scorer, self._n_features_out = result.scorer, width
 
         if result.m < width:
             message = f"{result.m} of {width} component(s) were found; the rest are zero."
@@ -146,13 +147,14 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
     def transform(self, X: Any) -> Array:
         """Scores of shape (n_samples, n_components), after the preparation learnt in `fit`."""
         check_is_fitted(self)
-        return self._preparation.project(self._validated(X), self.components_.T)
+        scores = self._scorer(self._validated(X))
+        return np.pad(scores, ((0, 0), (0, len(self.components_) - scores.shape[1])))
 
     @available_if(lambda self: not (self.normalize or self.difference))  # type: ignore[untyped-decorator]
     def inverse_transform(self, X: Any) -> Array:
         """The observations that have these scores. Absent with `normalize` or `difference`."""
         check_is_fitted(self)
-        scores, preparation = check_array(X), self._preparation
+        scores, preparation = check_array(X), self._scorer.preparation
         if scores.shape[1] != len(self.components_):
             raise InputError(
                 f"X has {scores.shape[1]} columns, but there are {len(self.components_)} "
@@ -168,9 +170,13 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
     def score(self, X: Any, y: object = None) -> float:
         """The share of X's variance that the subspace keeps, from 0 to 1. `y` is ignored."""
         check_is_fitted(self)
-        return Unseen(self._preparation, self._validated(X)).share(self.components_.T)
+        return Unseen(self._scorer.preparation, self._validated(X)).share(self.components_.T)
 
     def _validated(self, X: Any, *, reset: bool = False) -> Any:
+        if isinstance(X, np.ma.MaskedArray):
+            X = np.ma.filled(X.astype(np.float64), np.nan)
+        elif (frame := as_frame(X, self.limits or DEFAULT_LIMITS)) is not None:
+            X = frame
         checked = validate_data(
             self,
             X,
@@ -180,6 +186,11 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
             ensure_all_finite=self.missing == "error" or "allow-nan",
             ensure_min_samples=2 if reset else 1,
         )
+        if self.__sklearn_tags__().input_tags.positive_only and np.any(stored(checked) < 0):
+            raise InputError(
+                "Negative values in data have no logarithm and no depth. They may be prepared "
+                "already: turn the log off, and choose no normalisation or another."
+            )
         return as_matrix(checked, self.limits or DEFAULT_LIMITS)
 
     def _seed(self) -> int:

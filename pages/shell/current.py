@@ -18,7 +18,7 @@ from spca_core.data.simulation import draw
 from spca_core.extensions.step import Step
 from spca_core.settings import Settings
 from spca_core.setups import SIMULATION, Setup
-from spca_core.studies.tuning import resolve_gamma
+from spca_core.studies.tuning import resolve_auto
 
 _PROGRESS_AFTER = 0.5  # seconds
 
@@ -130,7 +130,7 @@ class _Redrawn(Dataset):
 def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
     settings, shown_at = chosen.settings, time.monotonic() + _PROGRESS_AFTER
 
-    def progress(share: float, text: str = "Cross-validating γ…") -> None:
+    def progress(share: float, text: str) -> None:
         nonlocal shown_at
         if time.monotonic() >= shown_at:
             shown_at = time.monotonic() + 0.1
@@ -142,7 +142,7 @@ def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
 
     with status, st.spinner("Fitting…"):
         posed = _problem(chosen, problem_slot)
-        settings, notes = resolve_gamma(posed, settings, on_progress=progress)
+        settings, notes = resolve_auto(posed, settings, on_progress=progress)
         fitted = solve(posed, settings, on_step=report)
     status.empty()
     fitted.notes.extend(notes)

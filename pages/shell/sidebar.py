@@ -137,7 +137,8 @@ def _beyond_the_paper() -> None:
 
 def _set_budget(text: str) -> None:
     parts = re.findall(r"[^,;\s]+", text)
-    state.change_settings(n_nonzero=[int(x) if re.fullmatch(r"\d{1,9}", x) else x for x in parts])
+    budgets = [int(part) if re.fullmatch(r"\d{1,9}", part) else part for part in parts]
+    state.change_settings(n_nonzero="auto" if text.strip().lower() == "auto" else budgets)
 
 
 def _algorithm() -> None:

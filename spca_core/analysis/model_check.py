@@ -14,7 +14,6 @@ from spca_core.extensions.step import StopReason
 _READABLE = 20  # features a component, and the budget on offer
 _READABLE_WAVELETS = 40  # coefficients are read as one curve, which takes more of them
 _SHORTEST_CURVE = 32
-_HEAVY_KURTOSIS = 1.5
 
 
 class Remedy(NamedTuple):
@@ -100,7 +99,7 @@ def _symptoms(result: Result, uses_levels: bool) -> Iterator[tuple[str, list[Rem
             "unequal in variance",
             budget + scaling if problem.wavelets else scaling + budget,
         )
-    if whiteness.kurtosis(problem) > _HEAVY_KURTOSIS:
+    if whiteness.kurtosis(problem) > whiteness.HEAVY_KURTOSIS:
         yield "heavy-tailed", scaling + budget
 
 

@@ -1,22 +1,24 @@
 """The outcome of a fit."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from spca_core import validation as valid
 from spca_core.analysis.problem import Problem
+from spca_core.analysis.scoring import Scorer
 from spca_core.caching import cached_property
 from spca_core.data.dataset import Dataset
-from spca_core.data.intake import as_matrix
-from spca_core.errors import InputError
+from spca_core.data.matching import in_fitted_order
 from spca_core.extensions.step import Stage, Step, StopReason
 from spca_core.extensions.variance import adjusted_variances, reconstructed_variances
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import loss
 from spca_core.settings import Settings
+
+if TYPE_CHECKING:
+    from spca_core.analysis.projection import Projection
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -168,36 +170,38 @@ class Result:
 
         Parameters
         ----------
-        new_rows : array, sparse matrix, DataFrame or Dataset of shape (k, p), or one row
-            A DataFrame or Dataset that has the fitted feature names is matched by name.
+        new_rows : array, sparse matrix, table or Dataset of shape (k, p), or one row
+            Columns are matched by name if both they and the fitted ones have names.
 
         Returns
         -------
         ndarray of shape (k, m)
         """
-        return self.problem.preparation.project(self._as_rows(new_rows), self.basis)
+        return self.scorer(in_fitted_order(new_rows, self.data.feature_names))
 
-    def _as_rows(self, rows: Any) -> Any:
-        if isinstance(rows, pd.Series):
-            rows = rows.to_frame().T
-        if isinstance(rows, pd.DataFrame):
-            return as_matrix(rows.iloc[:, self._positions([str(name) for name in rows.columns])])
-        if isinstance(rows, Dataset):
-            return as_matrix(rows.values)[:, self._positions(rows.feature_names)]
-        return as_matrix(rows, row_allowed=True)
+    @cached_property
+    def scorer(self) -> Scorer:
+        return Scorer.of(self.problem, self.basis, self.score_covariance)
 
-    def _positions(self, names: list[str]) -> list[int] | slice:
-        fitted = self.data.feature_names
-        position = {name: v for v, name in enumerate(names)}
-        lacking = [name for name in fitted if name not in position]
-        if names == fitted or len(lacking) == len(fitted):
-            return slice(None)
-        if lacking or len(set(fitted)) < len(fitted):
-            raise InputError(
-                f"The new rows lack or repeat fitted features ({valid.listing(lacking or fitted)})."
-                " Give the same features, or a plain array in the fitted order."
-            )
-        return [position[name] for name in fitted]
+    # These three build on a Result, so their modules are imported when they are called.
+
+    def project(self, new_data: Any) -> "Projection":
+        """New observations matched by name: their scores and distances, and what did not match."""
+        from spca_core.analysis.projection import project
+
+        return project(self, new_data)
+
+    def associations(self) -> pd.DataFrame:
+        """How strongly each component goes with each label, the total and the share missing."""
+        from spca_core.analysis.associations import associations
+
+        return associations(self).table()
+
+    def contrast(self, observations: Any) -> pd.DataFrame:
+        """The features that set some observations (names, row numbers or a mask) apart."""
+        from spca_core.analysis.contrast import contrast
+
+        return contrast(self, observations).table(self)
 
     def _share(self, variances: Array) -> Array:
         shares = variances / self.problem.covariance.diagonal.sum()

@@ -4,6 +4,7 @@ import numpy as np
 
 from spca_core import validation as valid
 from spca_core.analysis.result import Result
+from spca_core.analysis.scoring import NOTICEABLE, lacking_shares
 from spca_core.extensions.parallel_analysis import (
     from_one_observation,
     sparse_noise_edge,
@@ -31,7 +32,7 @@ STOP_EXPLANATIONS = {
     StopReason.PLANNED_STEPS: "It ran the Kₛ steps that the paper's theorem prescribes.",
     StopReason.MAX_ITER: (
         "It reached the cap on iterations before its stopping rule was met. That is common when "
-        "spike m and the next are close: try another m, or raise the cap (max_iter)."
+        "spike m and the next are close: try another m, or allow more iterations."
     ),
     StopReason.CYCLE: (
         "The iterates repeat in a cycle, as features near the threshold enter and leave; the "
@@ -57,7 +58,7 @@ def stop_notes(reason: StopReason, last: Step, started: int, settings: Settings)
     notes = [STOP_EXPLANATIONS[reason]] if reason in _WORTH_A_NOTE else []
     if last.m < started:
         remedy = (
-            "Lower γ or m, or set a feature budget (n_nonzero)."
+            "Lower γ or m, or set a feature budget."
             if settings.n_nonzero is None
             else "Raise the feature budget or lower m."
         )
@@ -89,10 +90,22 @@ def doubts(result: Result, scores: Array) -> list[str]:
             f"Component {valid.listing(lone + 1)} rests on a single feature, held up by its own "
             "variance. It shows no pattern that features share."
         )
-    wild = np.flatnonzero(from_one_observation(scores))
-    if wild.size:
-        notes.append(
-            f"Component {valid.listing(wild + 1)} owes most of its variance to a single "
-            "observation. It describes an outlier, not the data as a whole."
-        )
+    return notes + _doubtful_observations(result, scores)
+
+
+def _doubtful_observations(result: Result, scores: Array) -> list[str]:
+    names = result.data.sample_names
+    notes = [
+        f"Component {j + 1} owes most of its variance to a single observation, "
+        f"{names[np.abs(scores[:, j]).argmax()]}. It describes an outlier, not the data as a whole."
+        for j in np.flatnonzero(from_one_observation(scores))
+    ]
+    if result.problem.preparation.has_gaps:
+        lacking = lacking_shares(result.data.values, result.basis)
+        order = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking > 2 * NOTICEABLE)]
+        if order.size:
+            notes.append(
+                "Observations that lack over half of a component, so that missing values shrink "
+                f"their scores towards the centre: {valid.listing(names[row] for row in order)}."
+            )
     return notes

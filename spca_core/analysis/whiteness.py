@@ -18,8 +18,10 @@ from spca_core.analysis.result import Result
 from spca_core.data.rowwise import stored
 from spca_core.data.spiked_model import MAX_SPIKES
 from spca_core.extensions.covariance import DataCovariance
+from spca_core.extensions.variance import reconstructed_variances
 from spca_core.method.arrays import Array, Indices
 
+HEAVY_KURTOSIS = 1.5
 _SAMPLE = 96  # features
 _FEWEST = 12  # quartiles of fewer numbers than this mean nothing
 _MARGIN = 1.3
@@ -58,9 +60,8 @@ def leftover_variances(result: Result) -> Array:
     covariance = result.problem.covariance
     if not result.m:
         return covariance.diagonal
-    product = result.problem.covariance.times(result.history[-1].working_basis)
-    explained = product @ np.linalg.pinv(result.score_covariance, hermitian=True) * product
-    left = np.maximum(covariance.diagonal - explained.sum(axis=1), 1e-12 * covariance.diagonal)
+    explained = reconstructed_variances(result.history[-1].working_basis, result.cross_covariance)
+    left = np.maximum(covariance.diagonal - explained, 1e-12 * covariance.diagonal)
     # A feature that is a component by itself leaves nothing, and that says nothing of its noise.
     return np.where(np.abs(result.loadings).max(axis=1) > 0.7, covariance.diagonal, left)
 

@@ -10,14 +10,14 @@ from spca_core.method.arrays import Array
 _MOST_ROWS, _MOST_CELLS = 500, 200_000
 
 
-def glimpse(values: Any) -> Array:
-    """A fixed sample of the rows and columns, dense, which is enough to judge their kind."""
+def glimpse(values: Any, row_sizes: Array | None = None) -> Array:
+    """A fixed dense sample, enough to judge the values' kind, divided by any `row_sizes`."""
     (n, p), rng = values.shape, np.random.default_rng(0)
     rows = np.sort(rng.permutation(n)[:_MOST_ROWS])
     columns = np.sort(rng.permutation(p)[: _MOST_CELLS // len(rows)])
-    if scipy.sparse.issparse(values):
-        return np.asarray(values[rows][:, columns].toarray(), dtype=np.float64)
-    return np.asarray(values[np.ix_(rows, columns)], dtype=np.float64)
+    is_sparse = scipy.sparse.issparse(values)
+    sample = values[rows][:, columns].toarray() if is_sparse else values[np.ix_(rows, columns)]
+    return np.asarray(sample if row_sizes is None else sample / row_sizes[rows, None], np.float64)
 
 
 def are_counts(sample: Array) -> bool:

@@ -57,6 +57,7 @@ class Preparation:
     missing: str
     steps: tuple[str, ...]  # in words, in order
     notes: tuple[str, ...]
+    has_gaps: bool = False  # whether any cell was filled
 
     @property
     def kept(self) -> Indices:
@@ -130,7 +131,7 @@ def prepare(data: Dataset, settings: DataSettings) -> Prepared:
     steps, notes = rowwise.description, rowwise.notes
 
     moments = column_moments(values)
-    absent = np.zeros(data.p, dtype=bool)
+    absent, filled = np.zeros(data.p, dtype=bool), 0
     if not moments.finite:
         _refuse_unusable(values, missing, data)
         notes += _empty_rows(data, values)
@@ -152,7 +153,15 @@ def prepare(data: Dataset, settings: DataSettings) -> Prepared:
     mean = moments.mean * unit
     spread = moments.spread if center else np.hypot(moments.spread, moments.mean)
     preparation = Preparation(
-        rowwise, mean, mean * center, weights, center, missing, tuple(steps), tuple(notes)
+        rowwise,
+        mean,
+        mean * center,
+        weights,
+        center,
+        missing,
+        tuple(steps),
+        tuple(notes),
+        bool(filled),
     )
     return Prepared(preparation, values, spread * unit * weights, unit)
 
@@ -232,7 +241,7 @@ def _rare_features(values: Any, min_count: int) -> Any:
     if totals.max() < min_count:
         raise InputError(
             f"No feature is counted {min_count:,} times; the most is {totals.max():,.0f}. Lower "
-            "the least count (min_count)."
+            "the least count."
         )
     return totals < min_count
 

@@ -18,7 +18,7 @@ from spca_core.settings import Settings
 from spca_core.studies.averages import averaged
 from spca_core.studies.contenders import REFINED, contenders_for, settings_for
 from spca_core.studies.heldout import FOLDS, Folds
-from spca_core.studies.tuning import resolve_gamma
+from spca_core.studies.tuning import resolve_auto
 
 Yardstick = Literal["loss", "held_out", "variance"]
 Memory = Callable[[str, Hashable, Callable[[], Any]], Any]
@@ -71,7 +71,7 @@ def comparison(
     comparison on the same data. The key holds only the settings that the work reads.
     """
     settings = settings_for("itspca", settings)
-    settings, _ = memory("resolved", settings, partial(resolve_gamma, problem, settings))
+    settings, _ = memory("resolved", settings, partial(resolve_auto, problem, settings))
     own = {method: _read_by(method, settings) for method in contenders_for(problem)}
     entries = []
     for method in sorted(own, key=lambda method: method == "adaptive"):  # the slowest last

@@ -17,7 +17,7 @@ from spca_core.settings import Settings
 from spca_core.studies.averages import averaged
 from spca_core.studies.compare import timed_fit
 from spca_core.studies.contenders import CONTENDERS, settings_for, with_m
-from spca_core.studies.tuning import resolve_gamma
+from spca_core.studies.tuning import resolve_auto
 
 SWEEPS = {
     "n": "observations n",
@@ -92,7 +92,7 @@ class Study:
     def _trials(self, value: float, run: int, seed: int) -> list[Trial]:
         model = replace(swept(self.simulation, self.sweep, value), random_state=seed)
         problem = pose(draw(model), self.fit_settings.for_data)
-        settings, _ = resolve_gamma(problem, settings_for("itspca", self.fit_settings))
+        settings, _ = resolve_auto(problem, settings_for("itspca", self.fit_settings))
         trials = []
         for method in self.methods:
             result, seconds = timed_fit(problem, settings_for(method, settings))

@@ -47,6 +47,8 @@ def _as_coefficients(problem: Problem, settings: Settings) -> tuple[Problem, Set
         scale=False,
         log=False,
         normalize=None,
+        min_count=0,
+        difference=False,
         noise_variance=settings.noise_variance and 1.0,
         start=settings.start
         if isinstance(settings.start, str)

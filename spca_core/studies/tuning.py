@@ -13,6 +13,7 @@ from spca_core.method.arrays import Array
 from spca_core.method.itspca import GAMMA
 from spca_core.settings import METHODS, Settings
 from spca_core.studies.heldout import FOLDS, with_fixed_m
+from spca_core.studies.shortest_lists import resolve_budget
 from spca_core.studies.sweep import Scores, Sweep, Trial
 
 _USUAL_GAMMAS = (0.0, 0.5, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.5, 3.0)
@@ -23,16 +24,24 @@ _BUDGETS = (5000, 2000, 1000, 500, 200, 100, 50, 30, 20, 10, 5, 2, 1)
 _NO_GAIN = 1e-4  # of the held-out variance
 
 
-def resolve_gamma(
+def resolve_auto(
     problem: Problem,
     settings: Settings,
     limits: Limits = DEFAULT_LIMITS,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Callable[[float, str], None] = lambda share, doing: None,
 ) -> tuple[Settings, list[str]]:
-    """Settings whose γ is a number, and notes on how it was chosen.
+    """Settings in which neither γ nor the budget is "auto", and notes on how they were chosen.
 
     `on_progress` gets the share of the search that is done, after every iteration of every fit.
     """
+    settings, on_budget = resolve_budget(problem, settings, limits, on_progress)
+    settings, on_gamma = _resolve_gamma(problem, settings, limits, on_progress)
+    return settings, on_budget + on_gamma
+
+
+def _resolve_gamma(
+    problem: Problem, settings: Settings, limits: Limits, on_progress: Callable[[float, str], None]
+) -> tuple[Settings, list[str]]:
     if settings.gamma != "auto":
         return settings, []
     unsearched = replace(settings, gamma=GAMMA)
@@ -51,7 +60,7 @@ def resolve_gamma(
         for trial in path.sweep.run_pausing(problem, limits):
             if trial is not None:
                 trials.append(trial)
-            on_progress(len(trials) / path.sweep.fits)
+            on_progress(len(trials) / path.sweep.fits, "Cross-validating γ…")
     except InputError as error:
         raise InputError(f'{error} Or set gamma to a number in place of "auto".') from error
     choice = choose(path.sweep.scores(trials))

@@ -123,7 +123,9 @@ def test_no_search_where_gamma_is_unused(two_spikes, monkeypatch, options):
 
 def test_the_search_reports_its_progress(problem):
     shares = []
-    tuning.resolve_gamma(problem, Settings(m=1, gamma="auto"), on_progress=shares.append)
+    tuning.resolve_auto(
+        problem, Settings(m=1, gamma="auto"), on_progress=lambda share, _: shares.append(share)
+    )
     assert shares == sorted(shares)
     assert (shares[0], shares[-1]) == (1 / gamma_path(problem, SETTINGS).sweep.fits, 1)
 

@@ -1,7 +1,7 @@
 """What the sections share: the problem being tuned, running fits, and applying a choice."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import plotly.graph_objects as go
@@ -81,6 +81,8 @@ def current_subject() -> Subject | None:
     """None, with a word on why, when there is nothing to tune."""
     with st.spinner("Preparing the data…"):
         problem, settings = current.problem(), state.setup().settings
+        if settings.n_nonzero == "auto":
+            settings = replace(settings, n_nonzero=current.result().settings.n_nonzero)
         base = state.remember("tune", current.fit_key(), lambda: tuning_base(problem, settings))
     with st.container():
         if base is None:

@@ -1,0 +1,98 @@
+"""How many components, and how sparse."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from spca_core.analysis import Problem
+from spca_core.analysis.dimension import choose_m
+from spca_core.extensions.parallel_analysis import noise_edge
+from spca_core.limits import DEFAULT_LIMITS
+from spca_core.method.itspca import GAMMA
+from spca_core.settings import Settings
+from spca_core.studies.shortest_lists import SHARE
+from spca_core.studies.suggest.advice import Suggestion
+from spca_core.studies.suggest.misfit import misfit
+
+MOST_COMPONENTS = 10
+_SLIGHT = 1e-3  # of the variance: a component below this moves no observation
+_OBSERVATIONS_EACH = 3  # with fewer to a component, it describes single observations
+
+
+def for_components(problem: Problem, prepared: Settings) -> list[Suggestion]:
+    standardised = _standardised(problem)
+    shared = standardised.parallel_analysis(MOST_COMPONENTS)
+    papers = min(choose_m(problem, prepared, DEFAULT_LIMITS, notes=[]), MOST_COMPONENTS)
+    if not (m := max(shared, papers)):
+        return [_no_component(problem)]
+    if not (why_not := misfit(problem, replace(prepared, m=m))):
+        reason = (
+            f"The rest of the {len(problem.covariance.features):,} features' variance looks like "
+            "white noise, so the paper's thresholds apply."
+        )
+        return [Suggestion("m", m, f"{_standing_out(m)}."), Suggestion("gamma", GAMMA, reason)]
+    if not shared and not problem.wavelets:
+        reason = (
+            f"Single features stand out by their variance (up to {problem.covariance.diagonal.max():,.1f} "
+            "times the median) but share no pattern, so all are put on one footing."
+        )
+        return [Suggestion("scale", True, reason), _no_component(standardised)]
+    reason = (
+        f"{why_not}, so in place of the paper's thresholds the lists are the shortest that "
+        f"reconstruct {SHARE:.0%} of PCA's variance."
+    )
+    found = _with_overshadowed(standardised, shared) if shared else papers
+    return [_how_many(problem, found), Suggestion("n_nonzero", "auto", reason)]
+
+
+def _standardised(problem: Problem) -> Problem:
+    """In the working basis, so that only what features share can stand out."""
+    covariance = problem.covariance
+    varies = covariance.diagonal > 0
+    weights = covariance.weights / np.sqrt(np.where(varies, covariance.diagonal, 1.0))
+    ones = varies.astype(np.float64)
+    return replace(problem, covariance=replace(covariance, weights=weights, diagonal=ones))
+
+
+def _with_overshadowed(standardised: Problem, found: int) -> int:
+    """Parallel analysis takes all variance for noise, so a few strong components hide the next.
+
+    This looks once more, with only what they leave as the noise. Doing that again and again
+    would not stop, since real data always hold a little more.
+    """
+    covariance = standardised.covariance
+    n, usable = covariance.n - 1, len(covariance.features)
+    if 2 * found >= min(MOST_COMPONENTS, n, usable):
+        return found
+    values, vectors = standardised.pca(2 * found + 1)
+    left = np.maximum(1 - vectors[covariance.features, :found] ** 2 @ values[:found], 1e-12)
+    edge = noise_edge(left * n / (n - found) * usable / (usable - found), n)
+    return max(found, int(np.sum(values > edge)))
+
+
+def _no_component(problem: Problem) -> Suggestion:
+    largest = problem.pca(1).values[0] / problem.noise_edge
+    reason = (
+        f"No component stands out: the largest eigenvalue is {largest:.2f} times the most that "
+        f"unrelated features would give{', and one observation supplies it' * bool(largest > 1)}."
+    )
+    return Suggestion("m", "auto", reason)
+
+
+def _how_many(problem: Problem, found: int) -> Suggestion:
+    n, reason = problem.covariance.n, _standing_out(found)
+    shares = problem.pca(max(found, 2)).values / problem.covariance.diagonal.sum()
+    sizeable = int(np.sum(shares >= _SLIGHT))
+    m = min(max(min(found, sizeable, n // _OBSERVATIONS_EACH), 2), len(shares), problem.max_m)
+    if m > found:
+        reason += ", and a second gives the scores a plane"
+    elif sizeable <= m < found:
+        reason += f", but after the first {m} each holds under {_SLIGHT:.1%} of the variance"
+    elif m < found:
+        reason += f", but {n} observations bear only {m}"
+    return Suggestion("m", m, f"{reason}.")
+
+
+def _standing_out(m: int) -> str:
+    count = "1 component stands" if m == 1 else f"{m} components stand"
+    return f"{'At least ' * (m == MOST_COMPONENTS)}{count} out from what noise alone would give"

@@ -1,0 +1,82 @@
+"""Data whose order means something: features along an axis, or rows in time."""
+
+import numpy as np
+import scipy.sparse
+
+from spca_core.data.dataset import Dataset
+from spca_core.data.wavelets import WaveletBasis
+from spca_core.method.arrays import Array
+from spca_core.studies.suggest.advice import Suggestion
+from spca_core.studies.suggest.evidence import at_unit_size, means, quantile, spreads, standardised
+
+WAVELET, SHORTEST_CURVE = "sym8", 32
+_CURVE_CELLS = 2**18
+_SHORTEST_SERIES, _LONGEST_SERIES, _MOST_SERIES = 20, 5000, 50
+# Fewer than 5% of random walks have changes with over this ÷ n of their levels' variance
+# (Sargan and Bhargava 1983).
+_RANDOM_WALK = 26
+
+
+def for_curves(data: Dataset) -> list[Suggestion]:
+    """An axis is trusted unless the values speak against it. Without one they must be smooth."""
+    if data.p < SHORTEST_CURVE or scipy.sparse.issparse(data.values):
+        return []
+    rows = at_unit_size(data.values[:: 1 + data.n // max(_CURVE_CELLS // data.p, 24)])
+    z = standardised(rows)
+    near = means(z[:, 1:] * z[:, :-1])
+    far = means(z * z[:, np.random.default_rng(0).permutation(data.p)])
+    if data.axis is None:
+        if len(rows) < 6 or not 1 - quantile(near) < min(0.1, (1 - quantile(far)) / 4):
+            return []
+        evidence = (
+            f"Neighbouring features correlate at {quantile(near):.3f} and distant ones at "
+            f"{quantile(far):.2f}, so the rows are curves"
+        )
+    else:
+        are_related = quantile(np.abs(far)) > max(0.1, 2 / np.sqrt(len(rows)))
+        if are_related and 1 - quantile(near) > 0.95 * (1 - quantile(far)):
+            return []
+        evidence = (
+            f"The {data.p:,} features lie along an axis from {data.axis[0]:g} to {data.axis[-1]:g}"
+        )
+    if not _wavelets_concentrate(rows):
+        return []
+    return [Suggestion("wavelet", WAVELET, f"{evidence}, and curves are sparse in wavelets.")]
+
+
+def _wavelets_concentrate(rows: Array) -> bool:
+    """Not so for a list of peaks, whose neighbours on the axis have nothing in common."""
+    centred = np.nan_to_num(rows - means(rows))
+    coefficients = WaveletBasis.on_all(WAVELET, rows.shape[1]).analyse_rows(centred)
+    before, after = (np.sum(means(values**2) ** 2) for values in (centred, coefficients))
+    return bool(after >= 0.8 * before)
+
+
+def for_series(data: Dataset) -> list[Suggestion]:
+    """Rows that wander like prices. Those sorted by group jump, and a trend goes straight."""
+    if data.n < _SHORTEST_SERIES or scipy.sparse.issparse(data.values):
+        return []
+    levels = at_unit_size(data.values[:_LONGEST_SERIES, :: 1 + data.p // _MOST_SERIES])
+    is_positive = not np.any(data.values <= 0)
+    levels = np.log(levels) if is_positive else levels
+    roughness = quantile((spreads(np.diff(levels, axis=0)) / spreads(levels)) ** 2)
+    if not roughness < min(_RANDOM_WALK / len(levels), 0.8):
+        return []
+    # Over four rows a random walk gets twice as far as over one.
+    growth = quantile([_reach(series, 4) / _reach(series, 1) for series in levels.T])
+    if not 1.5 < growth < 3.2:
+        return []
+    reason = (
+        f"The rows wander like a series in time (each correlates at {1 - roughness / 2:.3f} with "
+        "the one before), so their levels would share trends by chance."
+    )
+    choices = [Suggestion("difference", True, reason)]
+    if is_positive:
+        reason = f"No value is below {np.nanmin(data.values):.3g}, so changes are log returns."
+        choices.insert(0, Suggestion("log", True, reason))
+    return choices
+
+
+def _reach(series: Array, lag: int) -> np.float64:
+    changes = series[lag:] - series[:-lag]
+    return np.float64(quantile(np.abs(changes - quantile(changes)), 0.75))
