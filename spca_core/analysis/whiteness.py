@@ -21,7 +21,7 @@ from spca_core.extensions.covariance import DataCovariance
 from spca_core.extensions.variance import reconstructed_variances
 from spca_core.method.arrays import Array, Indices
 
-HEAVY_KURTOSIS = 1.5
+HEAVY_KURTOSIS, CLOSE_NEIGHBOURS = 1.5, 0.25
 _SAMPLE = 96  # features
 _FEWEST = 12  # quartiles of fewer numbers than this mean nothing
 _MARGIN = 1.3
@@ -84,6 +84,16 @@ def eigenvalue_spread(problem: Problem, leftovers: Array) -> Spread:
     levels = np.sqrt(leftovers[features])
     found = _bulk_spread(block / levels / levels[:, None], rank)
     return Spread(found, _white_bulk_spread(min(n, 4096), len(features), rank))
+
+
+def neighbour_correlation(result: Result) -> float:
+    """The typical correlation of adjacent features, once they are regressed on the scores."""
+    covariance = result.problem.covariance
+    run = covariance.features[max(len(covariance.features) - _SAMPLE, 0) // 2 :][:_SAMPLE]
+    cross = result.cross_covariance[run]
+    left = covariance.block(run) - cross @ np.linalg.pinv(result.score_covariance) @ cross.T
+    spreads = np.sqrt(np.maximum(np.diag(left), _TINY))
+    return float(np.median(np.diag(left, 1) / spreads[1:] / spreads[:-1]))
 
 
 @_once_a_problem

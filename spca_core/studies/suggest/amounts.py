@@ -57,7 +57,9 @@ def _pseudocount(evened: Array) -> Suggestion:
     dispersion = quantile(dispersions[mean >= 10]) if np.sum(mean >= 10) >= 10 else np.nan
     if np.isnan(dispersion):
         typical = quantile(mean[mean > 0])
-        reason = f"Few features are abundant (the median is {typical:.2g}), so 1 is added for zeros."
+        reason = (
+            f"Few features are abundant (the median is {typical:.2g}), so 1 is added for zeros."
+        )
         return Suggestion("pseudocount", 1.0, reason)
     count = max(round(1 / max(2 * dispersion, 1 / _LARGEST_PSEUDOCOUNT)), 1)
     reason = (
@@ -77,7 +79,7 @@ def _least_count(totals: Array) -> list[Suggestion]:
     reason = (
         f"{rare.sum():,} of {len(totals):,} features are counted fewer than {least} times in all, "
         f"which is too seldom to tell anything, and hold "
- f"{totals[rare].sum() / totals.sum():.2%} of the counts."
+        f"{totals[rare].sum() / totals.sum():.2%} of the counts."
     )
     return [Suggestion("min_count", least, reason)]
 
@@ -88,7 +90,9 @@ def for_intensities(data: Dataset) -> list[Suggestion]:
     sample = at_unit_size(glimpse(data.values))
     detected = np.where(sample > 0, sample, np.nan)
     detected = detected[:, np.count_nonzero(sample > 0, axis=0) >= 3]
-    if len(np.unique(detected[detected > 0])) < 25 or not (evidence := _is_skewed(detected, sample)):
+    if len(np.unique(detected[detected > 0])) < 25 or not (
+        evidence := _is_skewed(detected, sample)
+    ):
         return []
     choices = [
         Suggestion("log", True, f"{evidence}, so they are compared as ratios, by their logs.")
@@ -119,8 +123,10 @@ def _is_skewed(detected: Array, sample: Array) -> str:
     # The logs of counts that are mostly zero are skewed as well, but within a narrow range.
     is_logged = np.mean(sample == 0) > 0.3 and quantile(np.exp(spread - mean)) < 0.6
     if skew > max(0.8, 2 * abs(logged), 5 / np.sqrt(detected.size)) and not is_logged:
-        return (f"The values are positive with long upper tails (skewness {skew:.1f}, and "
- f"{logged:.1f} once logged)")
+        return (
+            f"The values are positive with long upper tails (skewness {skew:.1f}, and "
+            f"{logged:.1f} once logged)"
+        )
     return ""
 
 
@@ -130,5 +136,7 @@ def _for_loading(logs: Array) -> list[Suggestion]:
     fold = 2 ** (quantile(levels, 1) - quantile(levels, 0))
     if not (fold > 1.5 and spreads(levels) ** 2 > quantile(spreads(logs) ** 2) / 4):
         return []
-    reason = f"Whole observations differ {fold:.1f}-fold in level, which would be the first component."
+    reason = (
+        f"Whole observations differ {fold:.1f}-fold in level, which would be the first component."
+    )
     return [Suggestion("normalize", "depth", reason)]

@@ -12,10 +12,12 @@ from spca_core.method.itspca import GAMMA
 from spca_core.settings import Settings
 from spca_core.studies.shortest_lists import SHARE
 from spca_core.studies.suggest.advice import Suggestion
-from spca_core.studies.suggest.misfit import misfit
+from spca_core.studies.suggest import misfit
+from spca_core.analysis.methods.adaptive import sparse_components
 
 MOST_COMPONENTS = 10
 _SLIGHT = 1e-3  # of the variance: a component below this moves no observation
+_FEWEST_TO_LEARN_NOISE = 20  # observations
 _OBSERVATIONS_EACH = 3  # with fewer to a component, it describes single observations
 
 
@@ -23,18 +25,23 @@ def for_components(problem: Problem, prepared: Settings) -> list[Suggestion]:
     standardised = _standardised(problem)
     shared = standardised.parallel_analysis(MOST_COMPONENTS)
     papers = min(choose_m(problem, prepared, DEFAULT_LIMITS, notes=[]), MOST_COMPONENTS)
-    if not (m := max(shared, papers)):
+    trial = replace(prepared, m=max(shared, papers, 1))
+    not_white = misfit.of_noise(problem, trial)
+    if not_white and (adaptive := _for_sparse_components(problem, not_white)):
+        return adaptive
+    if not shared and not papers:
         return [_no_component(problem)]
-    if not (why_not := misfit(problem, replace(prepared, m=m))):
+    if not (why_not := misfit.of_size(problem) or not_white or misfit.of_sparsity(problem, trial)):
         reason = (
             f"The rest of the {len(problem.covariance.features):,} features' variance looks like "
             "white noise, so the paper's thresholds apply."
         )
-        return [Suggestion("m", m, f"{_standing_out(m)}."), Suggestion("gamma", GAMMA, reason)]
+        m = Suggestion("m", trial.m, f"{_standing_out(max(shared, papers))}.")
+        return [m, Suggestion("gamma", GAMMA, reason)]
     if not shared and not problem.wavelets:
         reason = (
-            f"Single features stand out by their variance (up to {problem.covariance.diagonal.max():,.1f} "
-            "times the median) but share no pattern, so all are put on one footing."
+            f"Single features have up to {problem.covariance.diagonal.max():,.1f} times the median "
+            "variance but share no pattern, so all are put on one footing."
         )
         return [Suggestion("scale", True, reason), _no_component(standardised)]
     reason = (
@@ -43,6 +50,15 @@ def for_components(problem: Problem, prepared: Settings) -> list[Suggestion]:
     )
     found = _with_overshadowed(standardised, shared) if shared else papers
     return [_how_many(problem, found), Suggestion("n_nonzero", "auto", reason)]
+
+
+def _for_sparse_components(problem: Problem, not_white: str) -> list[Suggestion]:
+    if problem.data.covariance_n is not None or problem.covariance.n < _FEWEST_TO_LEARN_NOISE:
+        return []
+    if not (m := min(sparse_components(problem), MOST_COMPONENTS)):
+        return []
+    reason = f"{not_white} and the components are sparse, so the adaptive method learns the noise."
+    return [Suggestion("m", m, f"{_standing_out(m)}."), Suggestion("method", "adaptive", reason)]
 
 
 def _standardised(problem: Problem) -> Problem:
