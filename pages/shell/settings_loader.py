@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pages.shell import loaded, state
+from spca_core import validation as valid
 from spca_core.errors import InputError
 from spca_core.export.settings_file import MAX_BYTES, from_json
 from spca_core.setups import FILE, SIMULATION, Setup
@@ -50,4 +51,15 @@ def _apply(saved: Setup) -> None:
     state.change(
         source=saved.source, settings=saved.settings, left_out=saved.left_out, groups=saved.groups
     )
+    if saved.left_out:
+        _drop_strangers(saved.left_out)
     st.toast("Settings loaded.", icon=":material/check:")
+
+
+def _drop_strangers(left_out: tuple[str, ...]) -> None:
+    known = set(loaded.whole_dataset().sample_names)
+    if strangers := [name for name in left_out if name not in known]:
+        state.change(left_out=tuple(name for name in left_out if name in known))
+        state.session().messages.append(
+            f"The settings leave out observations that these data lack: {valid.listing(strangers)}."
+        )

@@ -28,9 +28,15 @@ def headline(result: Result) -> str:
     scores = "refined scores, which draw on all," if is_refined else "scores"
     return (
         f"The fit selects {selected} for {counted(result.m, 'component')}. Its {scores} "
-        f"reconstruct {result.reconstructed_ratio:.0%} of the variance that ordinary PCA does "
+        f"reconstruct {reconstructed(result)} of the variance that ordinary PCA does "
         "with as many components."
     )
+
+
+def reconstructed(result: Result) -> str:
+    """Nearly all is not rounded up to all."""
+    share = result.reconstructed_ratio
+    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
 
 
 def component(result: Result, j: int) -> str:

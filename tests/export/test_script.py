@@ -12,7 +12,7 @@ from spca_core.export.bundle import data_files
 from spca_core.export.script import script
 from spca_core.export.sourced import SourcedResult
 from spca_core.readers import ReadOptions
-from spca_core.setups import FILE, Setup
+from spca_core.setups import FILE, Group, Setup
 from tests.export import cases
 
 
@@ -69,3 +69,15 @@ def test_the_script_uses_only_the_public_api_and_names_are_only_strings():
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     used = {node.attr for node in attributes if getattr(node.value, "id", "") == "sp"}
     assert used == {"read", "fit"}
+
+
+def test_the_script_leaves_out_and_groups_by_awkward_names(run, tmp_path, two_spikes):
+    names = [*cases.AWKWARD, *(f"s{i}" for i in range(20))]
+    table = pd.DataFrame(two_spikes.values[: len(names), :30], index=names).add_prefix("g")
+    table.rename_axis("id").to_csv(tmp_path / "table.csv")
+    data = sp.read(tmp_path / "table.csv")
+    group = Group(cases.AWKWARD[10], tuple(data.sample_names[6:20]))
+    result = sp.fit(data.with_groups(dict([group])).without(range(12)), m=2, n_nonzero=5)
+    again = run(SourcedResult(result, Setup(source=FILE, groups=(group,)), "table.csv"))
+    assert again.data.left_out.sample_names == data.sample_names[:12]
+    assert again.data.labels.equals(result.data.labels)

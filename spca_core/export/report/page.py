@@ -64,7 +64,8 @@ class _Story:
             "What the components go with": self.meaning(),
             "Who stands apart": self.standing_apart(),
             "New observations": self.new_observations(),
-            "The data, and how they were prepared": self.data(),
+            "Where the data came from": bullets(source_notes(sourced)),
+            "Why these settings": bullets(sourced.reasons.values()),
             "How far to trust it": self.trust(),
             "How the fit got there": _player(self.result),
             "Methods": paragraph(methods_paragraph(sourced))
@@ -128,14 +129,6 @@ class _Story:
         table = markup.table(self.sourced.new.projection.table(), "projected.csv")
         return paragraph(*findings.new_observations(self.sourced), drawn) + table
 
-    def data(self) -> str:
-        reasons = bullets(self.sourced.reasons.values())
-        return (
-            bullets(source_notes(self.sourced))
-            + paragraph(f"Preparation: {self.result.preparation}.")
-            + (reasons and paragraph("These choices were suggested by the values:") + reasons)
-        )
-
     def trust(self) -> str:
         checks = [
             " ".join([each.message, *(f"Remedy: {r.label.lower()}." for r in each.remedies[:1])])
@@ -161,7 +154,7 @@ def _player(result: Result) -> str:
 def _numbers(result: Result) -> str:
     ours, pca = result.explained_variance_ratio.sum(), result.pca_variance_ratio.sum()
     numbers = {
-        "Reconstructed": f"{result.reconstructed_ratio:.0%} <small>of PCA’s variance</small>",
+        "Reconstructed": f"{findings.reconstructed(result)} <small>of PCA’s variance</small>",
         "Components": f"{result.m}",
         f"Selected {noun(result)}s": f"{len(result.support):,}",
         "Variance in the scores": f"{ours:.1%} <small>PCA {pca:.1%}</small>",
