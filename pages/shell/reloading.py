@@ -87,6 +87,7 @@ def forget() -> None:
     if session.setup.source == FILE:
         usual = session.settings_by_source.get(SIMULATION, Setup().settings)
         state.change(source=SIMULATION, settings=usual)
+    st.session_state.clear()  # widgets hold names, and pasted cells
     st.session_state.session = session.without_upload()
     st.toast("Your file is forgotten.", icon=":material/check:")
 

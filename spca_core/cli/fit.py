@@ -148,14 +148,14 @@ def _say(text: str) -> None:
 
 
 def _export(sourced: SourcedResult, folder: Path, inputs: list[Path | None]) -> None:
-    from spca_core.export.bundle import bundle  # loads Plotly
+    from spca_core.export.bundle import OCCASIONAL, bundle  # loads Plotly
 
     files = bundle(sourced)
     _write(files, folder, inputs)
     _say(f"\nWrote {len(files)} files to {printable(folder)}; start with report.html.\n")
-    stale = [path.name for path in folder.glob("figures/*") if f"figures/{path.name}" not in files]
-    if stale:
-        _say(f"These figures are not from this fit: {printable(valid.listing(sorted(stale)))}.\n")
+    ours = [*folder.glob("figures/*"), *filter(Path.exists, map(folder.joinpath, OCCASIONAL))]
+    if stale := [path.name for path in ours if path.relative_to(folder).as_posix() not in files]:
+        _say(f"These files are not from this fit: {printable(valid.listing(sorted(stale)))}.\n")
 
 
 def _write(

@@ -18,7 +18,7 @@ from spca_core.settings import Settings
 from spca_core.setups import FILE, SIMULATION, Group, Setup
 
 VERSION = 1
-MAX_BYTES = 2**20
+MAX_BYTES = 8 * 2**20  # a group can name every observation of a large table
 _ADVICE = "Give the settings.json that the Results page or spca fit --out wrote."
 
 _Part = TypeVar("_Part", Simulation, Settings, ReadOptions)
@@ -60,7 +60,7 @@ def from_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Setup:
 
 def _parse(content: bytes) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
-        raise InputError(f"This is not a settings file: it is over 1 MB. {_ADVICE}")
+        raise InputError(f"This is not a settings file: it is over 8 MB. {_ADVICE}")
     try:
         saved = json.loads(content)
         json.dumps(saved, ensure_ascii=False, allow_nan=False).encode()  # no NaN, no half letters

@@ -25,7 +25,9 @@ def sourced():
     return replace(whole, result=sp.fit(data, **vars(setup.settings)), setup=setup)
 
 
-@pytest.mark.parametrize("name", ["report.html", "summary.txt", "variance.csv", "figures/scree.svg"])
+@pytest.mark.parametrize(
+    "name", ["report.html", "summary.txt", "variance.csv", "figures/scree.svg"]
+)
 def test_each_file_says_who_is_left_out(sourced, name):
     assert SAID in bundle(sourced)[name]().decode()
 

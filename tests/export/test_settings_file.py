@@ -64,7 +64,7 @@ REFUSED = {
     "not valid JSON. ": b"[" * 100_000,
     "file is not valid": edited("settings", alpha=float("nan")),
     "is not valid JSON": edited("read_options", table="\ud800"),
-    "over 1 MB": b" " * 2**21,
+    "over 8 MB": b" " * 2**24,
     "nested": edited("simulation", signals={"peak": 1}),
     "start matrix": edited("settings", start=[1, 2]),
     "m = 51": edited("settings", m=51, n_nonzero=None),
