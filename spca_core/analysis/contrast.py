@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from spca_core import validation as valid
-from spca_core.analysis.observations import require_observations
 from spca_core.analysis.result import Result
 from spca_core.analysis.selection import Feature
 from spca_core.errors import InputError
@@ -42,8 +40,10 @@ def contrast(result: Result, observations: Any) -> Contrast:
 
     There are no p-values: observations picked for lying apart would differ under any null.
     """
-    require_observations(result)
-    chosen, covariance = _mask(result, observations), _of_features(result)
+    chosen = result.data.mask(observations)
+    if chosen.all() or not chosen.any():
+        raise InputError("There is nothing to compare. Choose some observations, but not all.")
+    covariance = _of_features(result)
     n, k = len(chosen), int(chosen.sum())
     means = covariance.back_project(np.column_stack([chosen / k, ~chosen / (n - k)]))
     within = np.maximum(n * covariance.diagonal - means**2 @ [k, n - k], 0) / max(n - 2, 1)
@@ -85,24 +85,6 @@ def units(result: Result) -> str:
     settings = result.settings
     name = "normalised " * bool(settings.normalize) + "log2 " * settings.log + "value"
     return f"change in {name}" if settings.difference else name
-
-
-def _mask(result: Result, observations: Any) -> Any:
-    names, given = result.data.sample_names, np.atleast_1d(np.asarray(observations))
-    if given.dtype == bool and given.shape == (len(names),):
-        chosen = given
-    else:
-        known = np.arange(len(names)) if given.dtype.kind in "iu" else np.array(names)
-        given = given if given.dtype.kind in "iu" else given.astype(str)
-        if unknown := given[~np.isin(given, known)].tolist():
-            raise InputError(
-                f"There is no observation {valid.listing(unknown)}. Give names, row numbers "
-                f"from 0, or a mask of length {len(names)}."
-            )
-        chosen = np.isin(known, given)
-    if chosen.all() or not chosen.any():
-        raise InputError("There is nothing to compare. Choose some observations, but not all.")
-    return chosen
 
 
 def _working(result: Result) -> DataCovariance:

@@ -1,5 +1,6 @@
 """Observations that played no part in a fit, placed among those that did."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,9 +16,8 @@ from spca_core.data.dataset import Dataset, numbered
 from spca_core.data.intake import as_dataset
 from spca_core.errors import InputError
 from spca_core.extensions.covariance import chunks
-from spca_core.limits import DEFAULT_LIMITS, Limits
 from spca_core.method.arrays import Array, Indices
-from spca_core.readers import ReadOptions, inspect
+from spca_core.readers import ReadOptions
 
 _ABSENT = -1
 
@@ -86,9 +86,9 @@ def project(result: Result, new_data: Any) -> Projection:
 
 
 def read_alike(
-    fitted: Dataset, content: bytes, name: str, first: ReadOptions, limits: Limits = DEFAULT_LIMITS
-) -> Dataset:
-    """A second file, read in the way that finds most of the fitted features.
+    fitted: Dataset, read: Callable[[ReadOptions], Dataset], first: ReadOptions
+) -> tuple[Dataset, ReadOptions]:
+    """A second file, and the options under which `read` finds most of the fitted features in it.
 
     It may be laid out like the first, whose options are `first`, or not. And with few
     observations the reader has little to tell it which way round a table lies.
@@ -98,16 +98,16 @@ def read_alike(
     readings, errors = [], []
     for options in dict.fromkeys([first, ReadOptions(), *turned]):
         try:
-            data = inspect(content, name, options, limits=limits).dataset
+            data = read(options)
         except InputError as error:
             errors.append(error)
             continue
-        readings.append((len(wanted.intersection(map(_key, data.feature_names))), data))
+        readings.append((len(wanted.intersection(map(_key, data.feature_names))), data, options))
         if readings[-1][0] == len(wanted):
             break
     if not readings:
         raise errors[0]
-    return max(readings, key=lambda reading: reading[0])[1]
+    return max(readings, key=lambda reading: reading[0])[1:]
 
 
 def _key(name: str) -> str | float:

@@ -6,14 +6,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from spca_core.analysis.associations import LEVEL, Associations, p_text
-from spca_core.figures.style import ACCENT, GRID, new_figure, plain_names, translucent
+from spca_core.figures.style import ACCENT, new_figure, plain_names, translucent
 
 ASSOCIATION_KEY = (
     "The percentage of each score's variance that a label explains. Stars mark p below 0.05, 0.01 "
     "and 0.001, adjusted for the number of tests."
 )
 MOST_LABELS = 6
-_ROW_HEIGHT = 32  # pixels
+_ROW_HEIGHT = 34  # pixels
 
 
 def association_figure(found: Associations, most: int = MOST_LABELS) -> go.Figure:
@@ -29,7 +29,7 @@ def association_figure(found: Associations, most: int = MOST_LABELS) -> go.Figur
         f"<i>{name}</i>" if k >= labels else name
         for k, name in zip(shown, plain_names(names, 18 if m < 7 else 13), strict=True)
     ]
-    figure = new_figure("component", height=_ROW_HEIGHT * len(shown) + 56, margin_t=4)
+    figure = new_figure("component", "label", height=_ROW_HEIGHT * len(shown) + 56, margin_t=4)
     figure.add_heatmap(
         z=explained,
         zmin=0,
@@ -48,7 +48,7 @@ def association_figure(found: Associations, most: int = MOST_LABELS) -> go.Figur
         mode="markers+text",
         marker={"symbol": "square", "size": 20, "color": "rgba(0, 0, 0, 0)"},
         text=[_cell(explained[row, j], adjusted[row, j], m) for row, j in cells],
-        textfont={"size": 12 if m < 7 else 10},
+        textfont={"size": 12 if m < 7 else 11},
         hovertext=[
             f"{whole[row]} explains {explained[row, j]:.0%} of component {j + 1}"
             f"<br>adjusted {p_text(adjusted[row, j])}"
@@ -58,7 +58,7 @@ def association_figure(found: Associations, most: int = MOST_LABELS) -> go.Figur
         hoverlabel={"bgcolor": ACCENT},
         showlegend=False,
     )
-    fixed = {"showgrid": False, "fixedrange": True, "linecolor": GRID}
+    fixed = {"showgrid": False, "fixedrange": True, "ticks": ""}
     numbers = np.arange(m)[:: 1 + m // 16]
     figure.update_xaxes(fixed, tickvals=numbers, ticktext=[str(j + 1) for j in numbers])
     figure.update_xaxes(range=[-0.5, m - 0.5], tickangle=0)

@@ -44,10 +44,15 @@ def biplot_arrows(result: Result, components: Sequence[int]) -> list[Trace]:
         "marker": head | {"color": NEUTRAL, "opacity": 1, "line": {"width": 0}},
         "hoverinfo": "skip",
     }
+    places = _apart(correlations)
+    # An axis makes room for points, not for text.
+    ends = places + np.outer(np.where(correlations[:, 0] < 0, -_WORD, _WORD), [1, 0])
+    unseen = {"size": 4, "color": "rgba(0, 0, 0, 0)"}
+    room = {**placed(ends), "mode": "markers", "marker": unseen, "hoverinfo": "skip"}
     labels = {
-        **placed(_apart(correlations)),
+        **placed(places),
         "mode": "markers+text",
-        "marker": {"size": 4, "color": "rgba(0, 0, 0, 0)"},
+        "marker": unseen,
         "text": plain_names(names, 16),
         "textposition": [f"middle {'left' if x < 0 else 'right'}" for x in correlations[:, 0]],
         "textfont": {"size": 11},
@@ -56,7 +61,7 @@ def biplot_arrows(result: Result, components: Sequence[int]) -> list[Trace]:
         "hovertemplate": "%{hovertext}<extra></extra>",
         "cliponaxis": False,
     }
-    return [trace | {"type": "scatter", "showlegend": False} for trace in (arrows, labels)]
+    return [trace | {"type": "scatter", "showlegend": False} for trace in (room, arrows, labels)]
 
 
 def _leading(result: Result, components: Sequence[int]) -> Indices:

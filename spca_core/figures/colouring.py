@@ -5,8 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from spca_core.analysis import Result
-from spca_core.analysis.associations import associations
 from spca_core.analysis.labels import levels, quantity, spelled
 from spca_core.data.dataset import Dataset
 from spca_core.figures.style import (
@@ -80,11 +78,6 @@ def hover_names(data: Dataset, label: str | None, rows: Indices) -> list[str]:
         f"{name}<br>{plain(label, 30)}: {plain(spelled(value), 60)}"
         for name, value in zip(names, values, strict=True)
     ]
-
-
-def best_label(result: Result) -> str | None:
-    """The label that the scores tell most about, if any tells observations apart."""
-    return associations(result).best_label
 
 
 def _categories(codes: Indices, names: list[str]) -> list[Group]:

@@ -8,8 +8,8 @@ from spca_core.analysis.contrast import Contrast, curves, feature_values, units
 from spca_core.analysis.selection import Feature, descriptions
 from spca_core.figures.cloud import NOBODY, cloud
 from spca_core.figures.colouring import groups
-from spca_core.figures.loadings import ranking_figure
-from spca_core.figures.marks import feature_axis, thinned, thinned_curves
+from spca_core.figures.loadings import feature_dots, ranking_figure
+from spca_core.figures.marks import feature_axis, separate_peaks, thinned, thinned_curves
 from spca_core.figures.style import (
     ACCENT,
     NEUTRAL,
@@ -39,9 +39,9 @@ def contrast_figure(result: Result, found: Contrast) -> go.Figure:
 
 
 def selected_curves_figure(result: Result, rows: Indices, found: Contrast) -> go.Figure:
-    """Some of the chosen curves over some of the others, with the mean of each side."""
+    """Some of the chosen curves and some of the others, each side's mean, and the effect below."""
     (x, title), kept = feature_axis(result.data), result.problem.preparation.kept
-    figure = new_figure(title, units(result), height=250, yaxis_exponentformat="power")
+    figure = new_figure(title, units(result), height=290, yaxis_exponentformat="power")
     others = np.setdiff1d(np.arange(result.data.n), rows)
     for name, members, mean, colour in (
         ("the rest", others, found.rest, NEUTRAL),
@@ -58,7 +58,18 @@ def selected_curves_figure(result: Result, rows: Indices, found: Contrast) -> go
         figure.add_scatter(x=xs, y=ys, line=thin, showlegend=False, hoverinfo="skip", **shared)
         at, level = thinned(x[kept], mean[kept], bins=500)
         figure.add_scatter(x=at, y=level, line={"color": colour, "width": 1.8}, name=name, **shared)
-    return figure.update_xaxes(range=[x[0], x[-1]] if len(x) > 1 else None, exponentformat="none")
+    at, effect = thinned(x[kept], found.effect[kept], bins=500)
+    line = {"color": PALETTE[1], "width": 1.2}
+    figure.add_scatter(
+        x=at, y=effect, yaxis="y2", mode="lines", line=line, showlegend=False, hoverinfo="skip"
+    )
+    dots = feature_dots(result, separate_peaks(found.effect, 5), x, found.effect, PALETTE[1])
+    lower = {"domain": [0, 0.32], "title": {"text": "effect"}, "nticks": 3}
+    figure.add_trace(dots | {"yaxis": "y2"}).update_layout(
+        yaxis_domain=[0.38, 1], yaxis2=lower | {"zeroline": True, "zerolinecolor": NEUTRAL}
+    )
+    ends = [x[0], x[-1]] if len(x) > 1 else None
+    return figure.update_xaxes(anchor="y2", range=ends, exponentformat="none")
 
 
 def feature_figure(

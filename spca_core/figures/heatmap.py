@@ -8,7 +8,7 @@ from spca_core.analysis.contrast import standardised
 from spca_core.analysis.selection import by_component, named, noun
 from spca_core.figures.colouring import Group, groups, hover_names
 from spca_core.figures.loadings import feature_ticks
-from spca_core.figures.style import DIVERGING, new_figure, plain
+from spca_core.figures.style import DIVERGING, component_colour, new_figure, plain
 from spca_core.method.arrays import Indices
 
 MOST_ROWS, MOST_COLUMNS = 60, 300
@@ -46,7 +46,11 @@ def heatmap_figure(result: Result, label: str | None) -> go.Figure:
             "yanchor": "top",
         },
     )
-    figure.update_xaxes(showticklabels=False, showgrid=False, range=[-0.5, len(order) - 0.5])
+    margin = len(order) / 40
+    _add_dots(figure, result, features, -0.5 - margin / 2)
+    figure.update_xaxes(
+        showticklabels=False, showgrid=False, range=[-0.5 - margin, len(order) - 0.5]
+    )
     figure.update_yaxes(
         tickvals=np.arange(len(features)),
         ticktext=ticks,
@@ -59,6 +63,22 @@ def heatmap_figure(result: Result, label: str | None) -> go.Figure:
         _add_strip(figure, members, 1 - _STRIP_HEIGHT / body)
         figure.update_layout(legend_title_text=by)
     return figure
+
+
+def _add_dots(figure: go.Figure, result: Result, features: Indices, x: float) -> None:
+    """A dot in its component's colour for each row. A click on one gives the feature's number."""
+    homes = np.abs(result.loadings[features]).argmax(axis=1)
+    for j in np.unique(homes):
+        rows = np.flatnonzero(homes == j)
+        figure.add_scatter(
+            x=np.full(len(rows), x),
+            y=rows,
+            customdata=features[rows].tolist(),
+            mode="markers",
+            marker={"color": component_colour(j), "size": 9},
+            showlegend=False,
+            hovertemplate=f"%{{y}}<br>component {j + 1}<extra></extra>",
+        )
 
 
 def _in_order(result: Result, group: Group) -> Indices:

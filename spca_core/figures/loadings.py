@@ -1,14 +1,15 @@
 """What each component is made of: a curve along the axis, or a ranking of named features."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
 
 from spca_core.analysis import Result
-from spca_core.analysis.selection import named, noun, ranked
+from spca_core.analysis.selection import descriptions, named, noun, ranked
 from spca_core.extensions.step import Stage
-from spca_core.figures.marks import feature_axis, sticks, thinned
+from spca_core.figures.marks import feature_axis, separate_peaks, sticks, thinned
 from spca_core.figures.style import (
     FAINT,
     NEUTRAL,
@@ -21,6 +22,7 @@ from spca_core.figures.style import (
 from spca_core.method.arrays import Array, Indices
 
 MOST_BARS = 20
+_MOST_DOTS = 300
 _GAP = 0.035  # between rows, as a share of the height
 
 
@@ -36,7 +38,7 @@ def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
         rows.insert(0, ("mean", NEUTRAL, mean))
 
     figure = new_figure(x_title, height=max(400, 108 * len(rows)), showlegend=False, margin_t=14)
-    step = (1 + _GAP) / len(rows)
+    step, dots = (1 + _GAP) / len(rows), []
     for k, (name, colour, y) in enumerate(rows):
         is_mean, suffix = has_mean and not k, str(k + 1) if k else ""
         as_sticks = not (is_mean or problem.wavelets or refined) and _is_scattered(result, y)
@@ -48,8 +50,14 @@ def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
             mode="lines",
             name=name,
             line={"color": colour, "width": 1.6},
-            hovertemplate="%{x}: %{y:.3g}",
+            hovertemplate=None if as_sticks else "%{x}: %{y:.3g}",
+            hoverinfo="skip" if as_sticks else None,
         )
+        if not is_mean:
+            chances = result.probabilities if as_sticks else None
+            odds = None if chances is None else chances[:, components[k - has_mean]]
+            peaks = _largest(y) if as_sticks else separate_peaks(y)
+            dots.append(feature_dots(result, peaks, x, y, colour, odds) | {"yaxis": f"y{suffix}"})
         top = 1 - k * step
         figure.layout[f"yaxis{suffix}"] = {
             "domain": [max(top - step + _GAP, 0.0), top],
@@ -59,14 +67,34 @@ def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
             "nticks": 4,
             "exponentformat": "power",
         }
+    figure.add_traces(dots)
     ends = [x[0], x[-1]] if len(x) > 1 else None
     return figure.update_xaxes(anchor=f"y{suffix}", range=ends, exponentformat="none")
+
+
+def feature_dots(
+    result: Result, features: Indices, x: Array, y: Array, colour: str, chances: Array | None = None
+) -> dict[str, Any]:
+    """Dots on a curve along the features. A click on one gives the feature's number."""
+    names = [result.data.feature_names[v] for v in features]
+    likely = None if chances is None else chances[features]
+    return {
+        "type": "scatter",
+        "x": x[features],
+        "y": y[features],
+        "customdata": features.tolist(),
+        "mode": "markers",
+        "marker": {"color": colour, "size": 6, "opacity": _opacity(likely)},
+        "hovertext": _hovers(names, descriptions(result, features), y[features], likely),
+        "hovertemplate": "%{hovertext}<extra></extra>",
+        "showlegend": False,
+    }
 
 
 def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Figure:
     """The largest loadings of one component, with names and descriptions."""
     selected = ranked(result, component)
-    features = selected[:most]
+    features, chances = selected[:most], result.probabilities
     extent = f"all {len(selected):,}"
     if len(selected) > most:
         extent = f"{most} of {len(selected):,}"
@@ -75,6 +103,7 @@ def bars_figure(result: Result, component: int, most: int = MOST_BARS) -> go.Fig
         *named(result, features),
         result.loadings[features, component],
         component_colour(component),
+        chances=None if chances is None else chances[features, component],
     )
     return figure.update_layout(
         xaxis_title_text=f"component {component + 1} loading",
@@ -89,18 +118,18 @@ def ranking_figure(
     sizes: Array,
     colour: str | list[str],
     letters: int = 38,
+    chances: Array | None = None,
 ) -> go.Figure:
     """A bar for each feature. A click on one gives the feature's number."""
     figure = new_figure(height=max(220, 50 + 17 * len(features)), margin_t=14)
-    pairs = zip(plain_names(names, 120), about, strict=True)
     figure.add_bar(
         x=sizes,
         y=np.arange(len(features)),
         customdata=features.tolist(),
         orientation="h",
-        marker_color=colour,
-        hovertext=[f"{name}<br>{plain(text, 120)}".removesuffix("<br>") for name, text in pairs],
-        hovertemplate="%{hovertext}<br>%{x:.3g}<extra></extra>",
+        marker={"color": colour, "opacity": _opacity(chances)},
+        hovertext=_hovers(names, about, sizes, chances),
+        hovertemplate="%{hovertext}<extra></extra>",
     )
     figure.update_xaxes(zeroline=True, zerolinecolor=FAINT)
     # Rows are numbered and then named, as names may repeat or look like numbers or dates.
@@ -120,6 +149,22 @@ def feature_ticks(names: list[str], about: list[str], letters: int) -> list[str]
         f"{plain(text, letters - len(name) - 3)} · {plain(name)}" if text else plain(name)
         for name, text in zip(short, about, strict=True)
     ]
+
+
+def _hovers(names: list[str], about: list[str], sizes: Array, chances: Array | None) -> list[str]:
+    lines = [plain_names(names, 120), [plain(text, 120) for text in about]]
+    lines.append([f"{size:.3g}" for size in sizes])
+    if chances is not None:
+        lines.append([f"probability of belonging {chance:.2f}" for chance in chances])
+    return ["<br>".join(filter(None, hover)) for hover in zip(*lines, strict=True)]
+
+
+def _opacity(chances: Array | None) -> Array | None:
+    return None if chances is None else 0.2 + 0.8 * chances
+
+
+def _largest(loading: Array) -> Indices:
+    return np.argsort(-np.abs(loading))[: min(np.count_nonzero(loading), _MOST_DOTS)]
 
 
 def _is_scattered(result: Result, loading: Array) -> bool:

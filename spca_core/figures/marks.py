@@ -43,6 +43,18 @@ def thinned_curves(x: Array, curves: Array, bins: int) -> list[tuple[Array, Arra
     return [(x[row], curve[row]) for row, curve in zip(kept, curves, strict=True)]
 
 
+def separate_peaks(y: Array, most: int = 8) -> Indices:
+    """The largest values of |y|, no two of them close together, and none that is small."""
+    sizes, found = np.nan_to_num(np.abs(y)), list[int]()
+    least, reach = sizes.max() / 5, len(y) // 25
+    while len(found) < most and sizes.max() > least:
+        found.append(int(sizes.argmax()))
+        sizes[max(found[-1] - reach, 0) : found[-1] + reach + 1] = 0
+    whole = np.nan_to_num(np.abs(y))
+    is_peak = [whole[v] >= whole[max(v - 1, 0) : v + 2].max() for v in found]
+    return np.array(found, dtype=np.intp)[is_peak]
+
+
 def sticks(x: Array, base: Array | float, tip: Array) -> tuple[Array, Array]:
     """One line that draws every stick, with gaps between: ten times as fast as bars."""
     xs, ys = np.repeat(x, 3).astype(np.float64), np.full(3 * len(x), np.nan)

@@ -16,7 +16,7 @@ _MOST_NAMED = 30
 def reconstruction_figure(result: Result, parts: Reconstruction) -> go.Figure:
     """Whole curves where there is an axis. Otherwise the selected features, as the
     reconstruction of any other is just its mean."""
-    figure = new_figure("", units(result), height=400)
+    figure = new_figure("", units(result), height=330)
     figure.update_yaxes(exponentformat="power")
     if is_curve(result):
         return _as_curves(figure, result, parts)

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from spca_core.analysis import Problem, Result
 from spca_core.figures.marks import extremes, feature_axis, sticks, thinned
-from spca_core.figures.style import ACCENT, FAINT, NEUTRAL, PALETTE, new_figure, plain
+from spca_core.figures.style import ACCENT, FAINT, NEUTRAL, PALETTE, new_figure, plain_names
 from spca_core.figures.tuning import log_axis
 from spca_core.method.arrays import Array
 from spca_core.studies.stability import STEADY
@@ -50,7 +50,7 @@ def frequency_figure(result: Result, frequency: Array, noun: str) -> go.Figure:
             mode="markers",
             name=name,
             marker={"color": colour, "symbol": symbol, "size": 6},
-            text=[plain(result.problem.working_names[v], 60) for v in order[places]],
+            text=plain_names((result.problem.working_names[v] for v in order[places]), 60),
             hovertemplate="%{text}: %{y:.0%}<extra></extra>",
         )
     figure.add_hline(STEADY, line={"color": NEUTRAL, "width": 1, "dash": "dot"})

@@ -7,7 +7,7 @@ from scipy.spatial.distance import mahalanobis
 import spca_core as sp
 from spca_core.analysis.observations import distances
 from spca_core.analysis.projection import project, read_alike
-from spca_core.readers import ReadOptions
+from spca_core.readers import ReadOptions, inspect
 
 
 @pytest.fixture
@@ -78,5 +78,5 @@ def test_positions_on_an_axis_match_however_they_are_spelled(frame):
 def test_a_second_file_is_read_whichever_way_round_it_lies(frame, rows, turned):
     result = sp.fit(frame, m=2, log=True)
     content = (frame[:rows].T if turned else frame[:rows]).to_csv().encode()
-    data = read_alike(result.data, content, "new.csv", ReadOptions())
+    data, _ = read_alike(result.data, lambda way: inspect(content, "", way).dataset, ReadOptions())
     assert project(result, data).scores == pytest.approx(result.scores[:rows])

@@ -42,6 +42,7 @@ def test_from_an_upload_to_a_sparse_result_and_a_report_that_plays_offline(
     click(page, "button", "Take logs")
     expect(page.get_by_text("The noise is not white")).to_have_count(0)
     expect(page.locator(".legendtext")).to_have_text(["ALL B-cell", "ALL T-cell", "AML"])
+    page.get_by_role("button", name="Save").first.click()
     assert b">AML</text>" in download(page, "SVG").path().read_bytes()
 
     click(page, "tab", "Take away")

@@ -9,11 +9,11 @@ from scipy import stats
 from scipy.spatial.distance import mahalanobis
 
 import spca_core as sp
+from spca_core.analysis.associations import associations
 from spca_core.analysis.observations import reconstruct
 from spca_core.analysis.selection import by_component
 from spca_core.export.gallery import gallery
 from spca_core.figures.cloud import MOST_POINTS, inside
-from spca_core.figures.colouring import best_label
 from spca_core.figures.heatmap import heatmap_figure
 from spca_core.figures.loadings import bars_figure, curves_figure
 from spca_core.figures.reconstruction import reconstruction_figure
@@ -21,6 +21,10 @@ from spca_core.figures.scores import pair_of, pairs_figure, scores_figure
 from spca_core.figures.scree import scree_figure
 from spca_core.figures.style import PALETTE, shortened
 from tests.export import cases
+
+
+def best_label(result):
+    return associations(result).best_label
 
 
 def labelled(data, **labels):
@@ -85,14 +89,15 @@ def test_bars_are_ranked_and_described():
 
 def test_curves_lie_along_the_files_axis():
     result = cases.example("ecg").result
-    _mean, first = curves_figure(result, [0]).data
+    _mean, first, _dots = curves_figure(result, [0]).data
     assert np.array_equal(first.x, result.data.axis)
     assert first.y == pytest.approx(result.basis[:, 0])
 
 
 def test_the_heatmap_is_the_data_by_group_and_gives_each_component_its_turn():
     result = cases.example("leukemia").result
-    heat, *strip = heatmap_figure(result, "diagnosis").data
+    heat, *marks = heatmap_figure(result, "diagnosis").data
+    strip = [band for band in marks if band.yaxis == "y2"]
     assert [band.x[1] - band.x[0] for band in strip] == [19, 8, 11]
     gene = np.log2(result.data.values[:, result.data.feature_names.index("M27891_at")])
     rows = [result.data.sample_names.index(text.split("<br>")[0]) for text in heat.text[0]]

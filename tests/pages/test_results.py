@@ -1,8 +1,10 @@
+import html
 import io
 import json
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.sparse
 from streamlit.testing.v1 import AppTest
@@ -14,8 +16,7 @@ from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
 from spca_core.setups import FILE, Setup
 from tests.export import cases
-from tests.pages import driver
-from tests.pages.driver import SMALL, open_app, run, setup_of
+from tests.pages.driver import SMALL, open_app, result_of, run, setup_of
 
 
 def open_tab(app, tab):
@@ -25,16 +26,20 @@ def open_tab(app, tab):
     return app
 
 
-def result_of(app):
-    return driver.result_of(app)
-
-
 def named(widgets, label):
     return next(widget for widget in widgets if widget.label == label)
 
 
 def charts(app):
     return [json.loads(chart.proto.spec) for chart in app.get("plotly_chart")]
+
+
+def legend(chart):
+    return [trace["name"] for trace in chart["data"] if trace.get("showlegend")]
+
+
+def texts(app):
+    return " ".join(each.value for each in (*app.markdown, *app.text)).replace("\\", "")
 
 
 def upload(app, label, content):
@@ -55,7 +60,7 @@ def visit_every_tab(app):
     for tab in TABS:
         drawn = open_tab(app, tab).tabs[list(TABS).index(tab)]
         if result.m or tab in ("Variance", "Take away"):
-            assert drawn.get("download_button") or drawn.dataframe, tab
+            assert drawn.get("download_button") or drawn.file_uploader, tab
         else:
             assert "no component" in drawn.info[0].value
     assert result_of(app) is result
@@ -68,10 +73,11 @@ def visit_every_tab(app):
         {"data": "ecg", "refine": "true"},
         SMALL | {"spikes": "none", "m": "auto"},
         SMALL | {"gamma": 99},
+        SMALL | {"method": "adaptive", "wavelet": "none"},
         SMALL | {"m": 50, "method": "pca"},
         {"n": 2, "p": 1, "spikes": 3, "signals": "sparse", "k": 1, "m": 1},
     ],
-    ids=["genes", "refined curves", "no spike", "wiped out", "m = 50", "tiny"],
+    ids=["genes", "refined curves", "no spike", "wiped out", "adaptive", "m = 50", "tiny"],
 )
 def test_every_tab_draws_without_a_refit(query):
     visit_every_tab(open_app("Results", **query))
@@ -96,7 +102,7 @@ def test_the_head_names_the_variance_and_states_the_preparation():
 def test_colours_and_axes_change_without_a_refit_and_outlive_the_tab():
     app = open_app("Results", data="leukemia", m=3)
     result = result_of(app)
-    assert [trace["name"] for trace in charts(app)[0]["data"]] == [
+    assert legend(charts(app)[0]) == [
         "ALL B-cell",
         "ALL T-cell",
         "AML",
@@ -104,7 +110,7 @@ def test_colours_and_axes_change_without_a_refit_and_outlive_the_tab():
     run(named(app.selectbox, "Colour by").select_index(1))
     run(named(app.selectbox, "x axis").select_index(2))
     run(named(app.button_group, "View").set_value("3D"))
-    (chart,) = charts(open_tab(open_tab(app, "Loadings"), "Scores"))
+    chart, _ = charts(open_tab(open_tab(app, "Loadings"), "Scores"))
     assert [trace["type"] for trace in chart["data"]] == ["scatter3d"]
     assert chart["layout"]["scene"]["xaxis"]["title"]["text"].startswith("component 3")
     assert result_of(app) is result
@@ -167,3 +173,73 @@ def test_settings_for_a_file_wait_for_it_and_bad_ones_change_nothing():
     for content in (b"{", to_json(replace(saved, read_options=ReadOptions(name_column="absent")))):
         assert "not loaded" in load_settings(app, content).warning[0].value
         assert setup_of(app) == before
+
+
+def choose(app, label, option, tab="Scores"):
+    app.session_state["results_tab"] = tab
+    return run(named(app.selectbox, label).set_value(option))
+
+
+def press(app, label, tab="Scores"):
+    app.session_state["results_tab"] = tab
+    return run(named(app.button, label).click())
+
+
+def test_a_labels_value_is_left_out_shown_projected_and_put_back():
+    app = choose(open_app("Results", data="leukemia"), "Select", "AML (11) · diagnosis")
+    assert "11 of 11 AML" in texts(app)
+    press(app, "Leave out")
+    assert set(result_of(app).data.labels["diagnosis"]) == {"ALL B-cell", "ALL T-cell"}
+    run(named(app.button_group, "Show").set_value(["Left out"]))
+    scores, _ = charts(app)
+    assert legend(scores) == ["ALL B-cell", "ALL T-cell", "left out (11)"]
+    choose(open_tab(app, "Observations"), "Put back", "AML_13", "Observations")
+    assert result_of(app).data.n == 28
+    assert result_of(press(press(app, "Undo"), "Undo")).data.n == 38
+
+
+def test_a_selection_is_named_and_colours_the_scores_without_a_refit():
+    app = choose(open_app("Results", data="coffee"), "Select", "Brasil (20) · origin")
+    result = result_of(app)
+    assert legend(charts(app)[0])[0] == "Brasil"
+    assert [t["name"] for t in charts(app)[1]["data"] if "name" in t] == ["the rest", "selected"]
+    named(app.text_input, "Name of the group").set_value("<b>mine</b>")
+    press(app, "Make the group")
+    assert legend(charts(app)[0]) == ["&lt;b&gt;mine&lt;/b&gt;", "the rest"]
+    assert result_of(app) is result
+
+
+def test_every_features_correlation_is_listed():
+    app = open_tab(open_app("Results", data="leukemia"), "Features")
+    run(named(app.button_group, "Features").set_value("All correlations"))
+    result, table = result_of(app), app.dataframe[0].value
+    gene = np.log2(result.data.values[:, result.data.feature_names.index(table.iloc[-1, 0])])
+    assert len(table) == len(result.problem.preparation.kept)
+    assert table["r with 2"].iloc[-1] == pytest.approx(np.corrcoef(gene, result.scores[:, 1])[0, 1])
+
+
+def test_a_second_file_is_projected_and_a_stranger_is_refused():
+    app = open_tab(open_app("Results", data="leukemia"), "New data")
+    result = result_of(app)
+    frame = pd.DataFrame(result.data.values[:3], ["a", "b", "c"], result.data.feature_names)
+    upload(app, "A second file", frame.rename(columns=str.lower).add_prefix("x").to_csv().encode())
+    assert "No feature of the new data" in app.error[0].value
+    app.session_state["results_tab"] = "New data"
+    upload(app, "A second file", frame.assign(extra=[1, 2, 4]).T.to_csv().encode())
+    unmatched, table = (each.value for each in app.dataframe)
+    assert unmatched["feature"].tolist() == ["extra"]
+    scores = table.sort_values("observation")[["component 1", "component 2"]].to_numpy()
+    assert scores == pytest.approx(result.scores[:3])
+    assert [legend(chart)[-1] for chart in charts(app)] == ["new (3)"] * 2
+
+
+def test_names_in_the_lists_stay_plain_text():
+    def page():
+        from pages.views.component_lists import component_lists
+        from tests.export.cases import awkward
+
+        component_lists(awkward().result)
+
+    (lists,) = run(AppTest.from_function(page, default_timeout=120)).get("html")
+    assert not any(markup in lists.proto.body for markup in ("<a ", "<b id", "<!--", "<script"))
+    assert all(name in html.unescape(lists.proto.body) for name in cases.AWKWARD)

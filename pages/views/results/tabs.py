@@ -2,18 +2,23 @@
 
 import streamlit as st
 
-from pages.views.results import views
+from pages.views.results import picking, views
+from pages.views.results.feature import feature_dialog
+from pages.views.results.feature_table import features
+from pages.views.results.new_data import new_data_tab
 from pages.views.results.observations import observations
+from pages.views.results.scores import scores
 from pages.views.results.take_away import take_away
 from spca_core.analysis import Result
 
 TABS = {
-    "Scores": views.scores,
+    "Scores": scores,
     "Loadings": views.loadings,
-    "Features": views.features,
+    "Features": features,
     "Heatmap": views.heatmap,
     "Variance": views.variance,
     "Observations": observations,
+    "New data": new_data_tab,
     "Take away": take_away,
 }
 _WITHOUT_COMPONENTS = (views.variance, take_away)
@@ -29,3 +34,5 @@ def tabs(result: Result) -> None:
                 draw(result)
             else:
                 st.info("There is no component to show. The Variance tab has the spectrum.")
+    if feature := picking.popped_up():
+        feature_dialog(result, feature)

@@ -41,6 +41,8 @@ def draw_bars(axes: Any, trace: Any, place: int, count: int) -> Any:
     width, spelled = _BARS_WIDTH / count, trace.marker.color
     shift = (place - (count - 1) / 2) * width
     colours = colour(spelled) if isinstance(spelled, str) else list(map(colour, spelled))
+    if trace.marker.opacity is not None:
+        colours = [(*colour(spelled)[:3], opacity) for opacity in trace.marker.opacity]
     if trace.orientation == "h":
         return axes.barh(numbers(trace.y) + shift, numbers(trace.x), width, color=colours)
     return axes.bar(numbers(trace.x) + shift, numbers(trace.y), width, color=colours)
