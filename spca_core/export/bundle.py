@@ -27,7 +27,14 @@ SIMULATED_DATA = "simulated_data.csv"
 # At 20 bytes a number, more would make a file that is too large to upload again.
 MOST_SIMULATED_CELLS = 8_000_000
 # Tables that only some fits have, so that an earlier run's can linger in a folder.
-OCCASIONAL = ("associations.csv", "left_out.csv", "projected.csv", "unmatched_features.csv", "scores.csv", "outliers.csv")
+OCCASIONAL = (
+    "associations.csv",
+    "left_out.csv",
+    "projected.csv",
+    "unmatched_features.csv",
+    "scores.csv",
+    "outliers.csv",
+)
 
 _TABLES: dict[str, Callable[[Result], pd.DataFrame]] = {
     "loadings.csv": tables.loadings_table,

@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from spca_core.analysis import Problem
+from spca_core.analysis import Problem, solve
 from spca_core.analysis.dimension import choose_m
+from spca_core.analysis.methods.adaptive import sparse_components
 from spca_core.extensions.parallel_analysis import noise_edge
 from spca_core.limits import DEFAULT_LIMITS
 from spca_core.method.itspca import GAMMA
 from spca_core.settings import Settings
 from spca_core.studies.shortest_lists import SHARE
-from spca_core.studies.suggest.advice import Suggestion
 from spca_core.studies.suggest import misfit
-from spca_core.analysis.methods.adaptive import sparse_components
+from spca_core.studies.suggest.advice import Suggestion
 
 MOST_COMPONENTS = 10
 _SLIGHT = 1e-3  # of the variance: a component below this moves no observation
@@ -27,11 +27,13 @@ def for_components(problem: Problem, prepared: Settings) -> list[Suggestion]:
     papers = min(choose_m(problem, prepared, DEFAULT_LIMITS, notes=[]), MOST_COMPONENTS)
     trial = replace(prepared, m=max(shared, papers, 1))
     not_white = misfit.of_noise(problem, trial)
-    if not_white and (adaptive := _for_sparse_components(problem, not_white)):
+    if not_white and (adaptive := _for_learnt_noise(problem, standardised, prepared, not_white)):
         return adaptive
     if not shared and not papers:
         return [_no_component(problem)]
-    if not (why_not := misfit.of_size(problem) or not_white or misfit.of_sparsity(problem, trial)):
+    if not (
+        why_not := misfit.of_size(problem) or not_white or misfit.of_components(problem, trial)
+    ):
         reason = (
             f"The rest of the {len(problem.covariance.features):,} features' variance looks like "
             "white noise, so the paper's thresholds apply."
@@ -52,13 +54,25 @@ def for_components(problem: Problem, prepared: Settings) -> list[Suggestion]:
     return [_how_many(problem, found), Suggestion("n_nonzero", "auto", reason)]
 
 
-def _for_sparse_components(problem: Problem, not_white: str) -> list[Suggestion]:
+def _for_learnt_noise(
+    problem: Problem, standardised: Problem, prepared: Settings, not_white: str
+) -> list[Suggestion]:
+    """The adaptive method, if what it finds is sparse, or if it explains a few wild rows away."""
     if problem.data.covariance_n is not None or problem.covariance.n < _FEWEST_TO_LEARN_NOISE:
         return []
-    if not (m := min(sparse_components(problem), MOST_COMPONENTS)):
+    is_wild = misfit.rests_on_few_rows(standardised)
+    if not is_wild and misfit.is_plainly_dense(standardised):  # which spares the search
         return []
-    reason = f"{not_white} and the components are sparse, so the adaptive method learns the noise."
-    return [Suggestion("m", m, f"{_standing_out(m)}."), Suggestion("method", "adaptive", reason)]
+    if m := min(sparse_components(problem), MOST_COMPONENTS):
+        reason = f"{not_white} and the components are sparse, so a method that learns it is used."
+        return [
+            Suggestion("m", m, f"{_standing_out(m)}."),
+            Suggestion("method", "adaptive", reason),
+        ]
+    if is_wild and not solve(problem, replace(prepared, method="adaptive")).m:
+        reason = f"{not_white}, and no component stands out once that is allowed for."
+        return [Suggestion("method", "adaptive", reason)]
+    return []
 
 
 def _standardised(problem: Problem) -> Problem:

@@ -1,6 +1,6 @@
 """Evidence against the paper's model of a few sparse components in white noise.
 
-Each function gives a clause that quotes it, or nothing.
+Each `of_` function gives a clause that quotes it, or nothing.
 """
 
 from dataclasses import replace
@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from spca_core.analysis import Problem, solve, whiteness
+from spca_core.extensions.parallel_analysis import from_one_observation
 from spca_core.settings import Settings
 
 _FEWEST_FEATURES, _FEWEST_OBSERVATIONS = 20, 15
@@ -41,8 +42,10 @@ def of_noise(problem: Problem, settings: Settings) -> str:
     return ""
 
 
-def of_sparsity(problem: Problem, settings: Settings) -> str:
+def of_components(problem: Problem, settings: Settings) -> str:
     result = solve(problem, replace(settings, max_iter=_TRIAL_STEPS))
+    if result.m and from_one_observation(result.scores).all():
+        return "Single observations supply the largest variances"
     selected, usable = len(result.support), len(problem.covariance.features)
     longest = np.count_nonzero(result.loadings, axis=0).max(initial=0)
     if selected <= _DENSE_SHARE * usable or longest <= _LONG_LIST:
@@ -52,3 +55,17 @@ def of_sparsity(problem: Problem, settings: Settings) -> str:
     if first[1:] @ first[:-1] > 0.3 * (first @ first):
         return ""
     return f"The components are dense ({selected:,} of {usable:,} features clear the noise)"
+
+
+def rests_on_few_rows(standardised: Problem) -> bool:
+    """Whether a twentieth of the observations supply most of the first principal component."""
+    scores = standardised.covariance.scores(standardised.pca(1).vectors)[:, 0]
+    squares = np.sort(scores**2)[::-1]
+    return bool(squares[: -(-len(squares) // 20)].sum() > squares.sum() / 2)
+
+
+def is_plainly_dense(standardised: Problem) -> bool:
+    """Whether many features correlate with the first principal component, far beyond chance."""
+    covariance, (values, vectors) = standardised.covariance, standardised.pca(1)
+    correlated = values[0] * vectors[:, 0] ** 2 > 9 / covariance.n
+    return bool(correlated.sum() > _DENSE_SHARE * len(covariance.features))

@@ -46,10 +46,14 @@ def for_curves(data: Dataset) -> list[Suggestion]:
 
 def _wavelets_concentrate(rows: Array) -> bool:
     """Not so for a list of peaks, whose neighbours on the axis have nothing in common."""
-    centred = np.nan_to_num(rows - means(rows))
-    coefficients = WaveletBasis.on_all(WAVELET, rows.shape[1]).analyse_rows(centred)
-    before, after = (np.sum(means(values**2) ** 2) for values in (centred, coefficients))
-    return bool(after >= 0.8 * before)
+    centred = np.nan_to_num(rows - means(rows))[:, spreads(rows) > 0]
+    if centred.shape[1] < SHORTEST_CURVE:
+        return False
+    coefficients = WaveletBasis.on_all(WAVELET, centred.shape[1]).analyse_rows(centred)
+    before, after = means(centred**2), means(coefficients**2)
+    # The total stays the same, so gathering it raises the largest or lowers the typical one.
+    raises_largest = after @ after >= 0.8 * before @ before
+    return bool(raises_largest or np.log(after).mean() <= np.log(before).mean() + 0.05)
 
 
 def for_series(data: Dataset) -> list[Suggestion]:
