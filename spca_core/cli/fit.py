@@ -2,27 +2,29 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from spca_core import validation as valid
+from spca_core.analysis.projection import project, read_alike
 from spca_core.api import fit
-from spca_core.cli.fit_flags import MEGABYTE, add_flags, given
+from spca_core.cli.fit_flags import MEGABYTE, add_flags
+from spca_core.cli.fit_setup import applicable, kept, requested
 from spca_core.data.dataset import Dataset
+from spca_core.data.intake import as_dataset
 from spca_core.data.simulation import draw
 from spca_core.errors import InputError
-from spca_core.export import settings_file
-from spca_core.export.sourced import SourcedResult
+from spca_core.export.sourced import NewData, SourcedResult
 from spca_core.export.summary import printable, summary
 from spca_core.limits import Limits
 from spca_core.readers import ReadOptions, read
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
-from spca_core.setups import FILE, SIMULATION, Setup
+from spca_core.setups import SIMULATION, Setup
+from spca_core.studies.suggest import advise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,18 +40,57 @@ def run(options: argparse.Namespace) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     limits = _limits(options)
-    setup = _setup(options, limits)
-    sheet = getattr(options, "sample_sheet", None)
+    setup, stated = requested(options, limits)
+    sheet, second = getattr(options, "sample_sheet", None), getattr(options, "project", None)
     data = _dataset(setup, options.files, sheet, limits).with_groups(dict(setup.groups))
-    data = _kept(data, setup, options)
+    data = kept(data, setup, options)
     setup = replace(setup, left_out=tuple(data.left_out.sample_names) if data.left_out else ())
-    result = fit(data, **vars(setup.settings), limits=limits)
+    new = second and _read_second(second, data, setup, limits)  # a bad file need not wait for a fit
+    reasons = {}
+    with _progress() as show:
+        if options.auto:
+            advice = advise(as_dataset(data, limits=limits), show)
+            taken = applicable(advice, stated)
+            setup = replace(setup, settings=Settings(**taken, **stated))
+            reasons = {name: advice.reasons[name] for name in taken}
+        show(1.0, "Fitting…")
+        result = fit(data, **vars(setup.settings), limits=limits)
     sourced = SourcedResult(
-        result, setup, _data_path(options.files), sheet and _whole_path(sheet), limits
+        result,
+        setup,
+        _data_path(options.files),
+        sheet and _whole_path(sheet),
+        limits,
+        new and NewData(project(result, new[0]), _whole_path(options.project), new[1]),
+        reasons,
     )
     _say(summary(sourced))
     if options.out:
-        _export(sourced, options.out.expanduser(), [*options.files, sheet, options.settings])
+        inputs = [*options.files, sheet, second, options.settings]
+        _export(sourced, options.out.expanduser(), inputs)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[float, str], None]]:
+    """One line that is written over and then wiped. A pipe or a log gets nothing."""
+
+    def show(_: float, doing: str) -> None:
+        if sys.stderr.isatty():
+            print(f"\r{doing:60}\r", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        show(1.0, "")
+
+
+def _read_second(
+    path: Path, fitted: Dataset, setup: Setup, limits: Limits
+) -> tuple[Dataset, ReadOptions]:
+    def read_with(options: ReadOptions) -> Dataset:
+        return read(path, **vars(options), limits=limits)
+
+    return read_alike(fitted, read_with, setup.read_options)
 
 
 def _limits(options: argparse.Namespace) -> Limits:
@@ -61,36 +102,6 @@ def _limits(options: argparse.Namespace) -> Limits:
     )
 
 
-def _setup(options: argparse.Namespace, limits: Limits) -> Setup:
-    setup = Setup(source=FILE, settings=Settings())
-    if options.settings:
-        setup = settings_file.from_json(_settings_content(options.settings), limits)
-    changes, overrides = given(options, Settings), given(options, ReadOptions)
-    if "gamma" in changes:  # a saved budget would leave it without effect
-        changes.setdefault("n_nonzero", None)
-    if not options.files and setup.source == FILE:
-        raise InputError(
-            "There is no data. Name a FILE, or --settings for a simulation or example."
-        )
-    if not options.files and (overrides or "sample_sheet" in options):
-        raise InputError("The flags for reading need a FILE. Name one, or leave them out.")
-    if options.files and setup.source != FILE:  # all but the settings is about other data
-        setup = Setup(source=FILE, settings=setup.settings)
-    return replace(
-        setup,
-        settings=replace(setup.settings, **changes),
-        read_options=replace(setup.read_options, **overrides),
-    )
-
-
-def _settings_content(path: Path) -> bytes:
-    try:
-        with path.expanduser().open("rb") as file:
-            return file.read(settings_file.MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from error
-
-
 def _dataset(setup: Setup, paths: list[Path], sheet: Path | None, limits: Limits) -> Dataset:
     if paths:
         source: Any = paths if len(paths) > 1 else paths[0]
@@ -98,38 +109,6 @@ def _dataset(setup: Setup, paths: list[Path], sheet: Path | None, limits: Limits
     if setup.source == SIMULATION:
         return draw(setup.simulation, limits)
     return EXAMPLES[setup.source].load()
-
-
-def _kept(data: Dataset, setup: Setup, options: argparse.Namespace) -> Dataset:
-    names = list(getattr(options, "leave_out", setup.left_out))
-    for condition in getattr(options, "leave_out_where", ()):
-        names += _named_by(condition, data)
-    try:
-        return data.without(names)
-    except InputError as error:
-        if "leave_out" in options or not setup.left_out:
-            raise
-        raise InputError(
-            f"The settings file leaves observations out. {error} --leave-out replaces its list."
-        ) from error
-
-
-def _named_by(condition: str, data: Dataset) -> list[str]:
-    labels = {str(name): column for name, column in data.labels.items()}
-    label = max((name for name in labels if condition.startswith(f"{name}=")), key=len, default="")
-    if not label:
-        raise InputError(
-            f"--leave-out-where {condition} names no label. Write LABEL=VALUE. The labels are: "
-            f"{valid.listing(labels, most=12) or 'none'}."
-        )
-    column, value = labels[label], condition[len(label) + 1 :]
-    is_number = column.dtype.kind in "iuf"
-    wanted = pd.to_numeric(value, errors="coerce") if is_number else value
-    matches = ((column if is_number else column.astype("string")) == wanted).fillna(False)
-    if not matches.any():
-        values = valid.listing(column.dropna().unique())
-        raise InputError(f"No observation has {condition}. Give one of {values}.")
-    return [name for name, match in zip(data.sample_names, matches, strict=True) if match]
 
 
 def _data_path(paths: list[Path]) -> str | tuple[str, ...] | None:

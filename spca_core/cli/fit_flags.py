@@ -32,6 +32,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add: Callable[..., object] = parser.add_argument
     about = "A table, in any format the app reads. Several files, or a folder, become one table."
     add("files", nargs="*", type=Path, metavar="FILE", help=about)
+    about = "Start from the settings that suit the data, and say why; other flags override them."
+    add("--auto", action="store_true", help=about)
     add("--settings", type=Path, metavar="F", help="A settings.json; flags override it.")
     add("--out", type=Path, metavar="DIR", help="Write tables, figures, report and script here.")
 
@@ -40,6 +42,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--leave-out", metavar="NAME", nargs="*", action="extend", help=about)
     about = "Also leave out those whose label has this value, as in batch=3. May be repeated."
     add("--leave-out-where", metavar="LABEL=VALUE", action="append", help=about)
+    about = "Match a second file by feature name, and place its observations on the fit."
+    add("--project", type=Path, metavar="F", help=about)
 
     add = _section(parser, "the fit")
     for name, declared in declarations(Settings).items():

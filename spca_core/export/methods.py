@@ -7,6 +7,7 @@ from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.extensions.step import Stage, StopReason
 from spca_core.settings import METHODS, PROVENANCE, Settings
 from spca_core.studies.heldout import FOLDS
+from spca_core.studies.shortest_lists import SHARE
 
 VARIANCE_DEFINITION = (
     "Explained variance is adjusted for correlated scores (Zou, Hastie and Tibshirani 2006): a "
@@ -24,8 +25,7 @@ _ADAPTIVE = (
     "Sparse components were estimated by an empirical Bayes factor model, started from iterative "
     "thresholding sparse PCA (Ma 2013, Annals of Statistics 41, 772–801) and going beyond that "
     "paper. It learnt a noise variance for each feature, a weight for each observation and a prior "
-    "for each component; residuals were clipped at three standard deviations, and missing cells "
-    "had no weight."
+    "for each component. Missing cells had no weight."
 )
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
@@ -45,8 +45,8 @@ def methods_paragraph(sourced: SourcedResult) -> str:
         sentences += _search(asked)
     if sourced.reasons:
         sentences.append(
-            f"The software suggested the settings {', '.join(sourced.reasons)} from the values, "
-            "without using any label."
+            "These settings followed the software's suggestions, which use no label: "
+            f"{', '.join(sourced.reasons)}."
         )
     if result.m:
         sentences += filter(None, [_outcome(result), error_rate(result)])
@@ -117,7 +117,7 @@ def _dimension(result: Result, asked: Settings) -> str:
 def _estimator(result: Result) -> list[str]:
     settings, stages = result.settings, {step.stage for step in result.history}
     if settings.method == "adaptive":
-        return [_ADAPTIVE]
+        return _adaptive(result)
     if settings.method == "itspca":
         sentences = _itspca(result)
     else:
@@ -135,11 +135,23 @@ def _estimator(result: Result) -> list[str]:
     return sentences
 
 
+def _adaptive(result: Result) -> list[str]:
+    sentences = [
+        _ADAPTIVE,
+        f"The run {_ENDINGS[result.stop_reason]} after {counted(result.n_iter, 'step')}.",
+    ]
+    if result.history[-1].stage == Stage.REFINED:
+        sentences.append(
+            "The basis and scores come from the posterior means of all loadings, listed or not."
+        )
+    return sentences
+
+
 def _search(asked: Settings) -> list[str]:
     if asked.method == "itspca" and asked.n_nonzero == "auto":
         return [
-            "That number was the smallest found whose scores reconstruct 90% of the variance "
-            "that ordinary PCA's do."
+            f"That number was the smallest tried whose scores reconstruct {SHARE:.0%} of the "
+            "variance that ordinary PCA's do."
         ]
     if asked.method == "itspca" and asked.n_nonzero is None and asked.gamma == "auto":
         return [f"γ was chosen by {FOLDS}-fold cross-validation on held-out variance."]

@@ -14,7 +14,7 @@ from spca_core.setups import SIMULATION
 
 _SIMULATED = '''"""Repeat a fit made with {product}."""
 
-import spca_core as sp
+{imports}import spca_core as sp
 
 {limits}data = sp.simulate({arguments})
 '''
@@ -58,14 +58,18 @@ def script(sourced: SourcedResult) -> str:
             arguments.append(f"sample_sheet=here / {sourced.sheet_path!a}")
     path = _path(sourced.example.file if sourced.example else sourced.data_path)
     loading = template.format(
-        product=PRODUCT, path=path, limits=limits, arguments=_lines(arguments + last)
+        product=PRODUCT,
+        imports="from pathlib import Path\n\n" if sourced.new else "",
+        path=path,
+        limits=limits,
+        arguments=_lines(arguments + last),
     )
     fitting = ["data", *_keywords(asdict(sourced.result.settings)), *last]
     text = loading + _marks(sourced) + _FIT.format(arguments=_lines(fitting))
     if sourced.new is None:
         return text
-    place = "" if setup.source == SIMULATION else "here / "
-    reading = [f"{place}{sourced.new.path!a}", *_given(sourced.new.options), *last]
+    folder = "Path(__file__).parent" if setup.source == SIMULATION else "here"
+    reading = [f"{folder} / {sourced.new.path!a}", *_given(sourced.new.options), *last]
     return text + _PROJECT.format(arguments=_lines(reading))
 
 

@@ -58,6 +58,11 @@ def from_json(content: bytes, limits: Limits = DEFAULT_LIMITS) -> Setup:
     return setup
 
 
+def stated(content: bytes) -> list[str]:
+    """The settings that a valid file spells out. One written by hand may leave most open."""
+    return list(_parse(content).get("settings", {}))
+
+
 def _parse(content: bytes) -> dict[str, Any]:
     if len(content) > MAX_BYTES:
         raise InputError(f"This is not a settings file: it is over 8 MB. {_ADVICE}")

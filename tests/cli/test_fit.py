@@ -2,6 +2,7 @@ import inspect
 import io
 import json
 import re
+import runpy
 import subprocess
 import sys
 
@@ -184,3 +185,84 @@ def test_a_summary_loads_no_drawing_library(table):
     loaded = subprocess.check_output([sys.executable, "-c", code]).decode().split()
     assert "spca_core.export.summary" in loaded
     assert not {"plotly", "matplotlib", "streamlit"} & set(loaded)
+
+
+@pytest.fixture
+def counts(tmp_path):
+    rng = np.random.default_rng(0)
+    means = rng.lognormal(4, 1, size=(1, 200)) * rng.uniform(0.3, 3, size=(24, 1))
+    means[:12, :15] *= 6
+    frame = pd.DataFrame(rng.poisson(means)).add_prefix("gene").rename(index="S{}".format)
+    frame.insert(0, "batch", ["early", "late", "later"] * 8)
+    frame.rename_axis("id").to_csv(tmp_path / "counts.csv")
+    return tmp_path / "counts.csv"
+
+
+def written_setup(folder):
+    return from_json((folder / "settings.json").read_bytes())
+
+
+@pytest.fixture
+def without_drawing(without_figures, monkeypatch):
+    monkeypatch.setattr("spca_core.export.bundle.report", lambda sourced: b"")
+
+
+@pytest.mark.usefixtures("without_drawing")
+def test_auto_applies_the_suggestions_says_why_and_saves_their_values(fit, counts, tmp_path):
+    advice = sp.suggest(sp.read(counts))
+    assert advice["log"]
+    text = fit(counts, "--auto", "--out", tmp_path)
+    assert all(reason in text for reason in advice.reasons.values())
+    assert written_setup(tmp_path).settings == Settings(**advice)
+    assert "suggest(" not in (tmp_path / "reproduce.py").read_text()
+
+    (tmp_path / "own.json").write_text('{"version": 1, "settings": {"m": 2, "scale": true}}')
+    flags = ["--no-log", "--gamma", 2, "--m", 3, "--settings", tmp_path / "own.json"]
+    text = fit(counts, "--auto", *flags, "--out", tmp_path)
+    assert (advice.reasons["normalize"] in text, advice.reasons["log"] in text) == (True, False)
+    left = {name: advice[name] for name in ("normalize", "min_count") if name in advice}
+    assert written_setup(tmp_path).settings == Settings(m=3, scale=True, gamma=2, **left)
+
+
+@pytest.mark.usefixtures("without_drawing")
+def test_exclusions_come_from_flags_and_travel_in_the_settings(fit, counts, tmp_path):
+    out, flags = tmp_path / "out", ["--leave-out", "S0", "--leave-out-where", "batch=late"]
+    assert "9 of 24 observations were left out: S0, S1, S4," in fit(counts, *flags, "--out", out)
+    assert written_setup(out).left_out == ("S0", *(f"S{k}" for k in range(1, 24, 3)))
+    again = [counts, "--settings", out / "settings.json"]
+    assert "15 observations ×" in fit(*again)
+    assert "left out" not in fit(*again, "--leave-out")
+    assert "No observation is called 'S99'" in fit(counts, "--leave-out", "S99", status=2)
+    assert "one of early, late" in fit(counts, "--leave-out-where", "batch=x", status=2)
+    assert "The labels are: batch" in fit(counts, "--leave-out-where", "dose=1", status=2)
+
+
+@pytest.mark.usefixtures("without_drawing")
+def test_a_second_file_is_projected_by_name_and_the_script_repeats_it(
+    fit, table, tmp_path, monkeypatch
+):
+    frame, out = pd.read_csv(table, index_col=0), tmp_path / "out"
+    second = frame.iloc[:5, ::-1].drop(columns="g299").copy().assign(novel=np.arange(5) / 7)
+    second.T.to_csv(tmp_path / "second.csv")
+    text = fit(table, "--m", 2, "--project", tmp_path / "second.csv", "--out", out)
+    assert all(part in text for part in ("5 observations from second.csv", "g299", "novel"))
+
+    projected = cases.frame((out / "projected.csv").read_bytes())
+    scores = cases.frame((out / "scores.csv").read_bytes())
+    assert projected.iloc[:, 1:3].to_numpy() == pytest.approx(scores.iloc[:5, 1:3].to_numpy())
+    unmatched = cases.frame((out / "unmatched_features.csv").read_bytes())
+    assert unmatched.to_numpy().tolist() == [["g299", "the fit"], ["novel", "the new data"]]
+    monkeypatch.setattr(sys, "argv", ["reproduce.py"])
+    again = runpy.run_path(str(out / "reproduce.py"))["projected"]
+    assert np.array_equal(again.scores, projected.iloc[:, 1:3])
+    assert "not from this fit: projected.csv, unmatched" in fit(table, "--out", out)
+
+
+def test_a_covariance_matrix_gives_every_file_that_needs_no_observations(fit, table, tmp_path):
+    pd.read_csv(table, index_col=0).iloc[:, :12].cov().to_csv(tmp_path / "cov.csv")
+    out = tmp_path / "out"
+    assert "60 observations × 12" in fit(
+        tmp_path / "cov.csv", "--n-samples", 60, "--m", 1, "--out", out
+    )
+    assert "covariance or correlation matrix of 60" in (out / "report.html").read_text()
+    assert ((out / "correlations.csv").exists(), (out / "scores.csv").exists()) == (True, False)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from pages.shell import show, state
 from pages.shell.settings_loader import settings_loader
+from pages.views.results.new_data import new_data
 from pages.views.results.parts import download, row
 from spca_core.analysis import Result
 from spca_core.export.bundle import Files, bundle, data_files, zipped
@@ -77,6 +78,8 @@ def _sourced(result: Result) -> SourcedResult:
     out = result.data.left_out
     setup = replace(session.setup, left_out=tuple(out.sample_names) if out else ())
     upload, sheet = session.upload, session.sample_sheet
+    sourced = SourcedResult(result, setup, new=new_data(result))
     if setup.source != FILE or upload is None:
-        return SourcedResult(result, setup)
-    return SourcedResult(result, setup, upload.parts or upload.name, sheet.name if sheet else None)
+        return sourced
+    sheet_path = sheet.name if sheet else None
+    return replace(sourced, data_path=upload.parts or upload.name, sheet_path=sheet_path)
