@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, is_dataclass
 from threading import Lock, RLock
 from typing import Any, TypeVar, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
 
-_MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1200))
+_MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1400))
 _SHARED_CELLS = 2**22  # larger simulations are held only by the session that asked for them
 _OVERHEAD = 100  # bytes of any Python object, roughly
 
@@ -30,7 +31,7 @@ class _Entry:
 
 
 class SharedCache:
-    """Bounded in bytes: what was used longest ago goes first.
+    """Bounded in bytes: what was used longest ago goes first, and what someone claims goes last.
 
     A value that refers to another, as a fit does to its data, names that entry as its parent. It
     is weighed without it and dropped with it, since it would keep it alive.
@@ -39,7 +40,13 @@ class SharedCache:
     def __init__(self, limit: float) -> None:
         self.limit, self.size = limit, 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._claims: WeakKeyDictionary[object, Hashable] = WeakKeyDictionary()
         self._lock = Lock()
+
+    def claim(self, claimant: object, key: Hashable) -> None:
+        """One key a claimant. The claim ends with its next, or with its life."""
+        with self._lock:
+            self._claims[claimant] = key
 
     def get(self, key: Hashable, compute: Callable[[], T], parent: Hashable = None) -> T:
         with self._lock:
@@ -70,8 +77,23 @@ class SharedCache:
                 return
             self.size += entry.size
             self._touch(key)
-            while self.size > self.limit:
-                self.size -= self._entries.popitem(last=False)[1].size
+            if self.size > self.limit:
+                self._make_room()
+
+    def _make_room(self) -> None:
+        claimed = set(self._claims.values())
+        # Each entry was touched before its parent, so it also goes before it.
+        for spared in (claimed, set()):
+            dropped, size = [], self.size
+            for key, entry in self._entries.items():
+                if size <= self.limit:
+                    break
+                if entry.size and key not in spared:
+                    dropped.append(key)
+                    size -= entry.size
+            for key in dropped:
+                del self._entries[key]
+            self.size = size
 
     def _drop_if_empty(self, key: Hashable, entry: _Entry) -> None:
         with self._lock:
@@ -104,8 +126,17 @@ def weight(value: Any, counted: set[int]) -> int:
 
 # A simulation's values are read once or twice and are quick to draw again, so they get a small
 # share of their own, where they cannot push out what every change needs.
-draws = SharedCache(0.08 * _MEGABYTES * 2**20)
-shared = SharedCache(0.92 * _MEGABYTES * 2**20)
+draws = SharedCache(0.05 * _MEGABYTES * 2**20)
+shared = SharedCache(0.95 * _MEGABYTES * 2**20)
+
+
+class _Claimant:
+    """Lives as long as its session."""
+
+
+def claim(slot: str, key: Hashable) -> None:
+    """The session's next change will need this, however long its user thinks first."""
+    shared.claim(state.remember("claimant", None, _Claimant), (slot, key))
 
 
 def is_shared(setup: Setup) -> bool:

@@ -10,8 +10,8 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shell import loaded, marking, state
-from pages.shell.caches import draws, is_shared, staged
+from pages.shell import loaded, marking, state, turns
+from pages.shell.caches import claim, draws, is_shared, staged
 from spca_core.analysis import Problem, Result, pose, solve
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import draw
@@ -53,7 +53,9 @@ def problem() -> Problem:
 
 
 def result() -> Result:
-    return marking.with_groups(result_of(setup(), "result"))
+    if is_shared(chosen := setup()):
+        claim("problem", _problem_key(chosen))
+    return marking.with_groups(result_of(chosen, "result"))
 
 
 def result_of(chosen: Setup, slot: str) -> Result:
@@ -140,7 +142,7 @@ def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
         text = f"Iteration {step.index}: {len(step.support):,} features selected"
         progress(step.index / settings.max_iter, text)
 
-    with status, st.spinner("Fitting…"):
+    with status, st.spinner("Fitting…"), turns.in_turn():
         posed = _problem(chosen, problem_slot)
         settings, notes = resolve_auto(posed, settings, on_progress=progress)
         fitted = solve(posed, settings, on_step=report)

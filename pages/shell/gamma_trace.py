@@ -74,7 +74,9 @@ def gamma_trace(end: float) -> None:
 def _trace(end: float) -> None:
     settings = replace(state.setup().settings, gamma=0.0, n_nonzero=None)
     key: Hashable = loaded.data_key(), settings, end
-    path = staged(TRACE, key, lambda: GammaPath(settings, end))
+    path = state.remember(
+        "gamma_path", key, lambda: staged(TRACE, key, lambda: GammaPath(settings, end))
+    )
     if (before := st.session_state.get(f"{TRACE}_path", path)) is not path:
         before.asked_at = -np.inf
     st.session_state[f"{TRACE}_path"] = path

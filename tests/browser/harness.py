@@ -1,5 +1,6 @@
 """A real server on loopback and a real Chromium, for tests and benchmarks."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -7,7 +8,7 @@ import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ ROOT = Path(__file__).resolve().parents[2]
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
+HAPROXY = shutil.which("haproxy") or shutil.which("haproxy", path="/usr/sbin")
 PROJECTOR = {"width": 1280, "height": 720}
 PATIENCE = 90_000  # milliseconds; only a failing test waits this long
 REST = 500  # milliseconds without a run, after which a page counts as settled
@@ -30,18 +32,42 @@ class Server(NamedTuple):
     log: Path
 
 
-@contextmanager
-def serve(command=None, cwd=ROOT):
-    """Run the app, or another command that takes Streamlit's flags, on a free port."""
+def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+def serve(command=None, cwd=ROOT, **environment):
+    """Run the app, or another command that takes Streamlit's flags, on a free port."""
+    port = free_port()
     command = command or [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
     flags = [f"--server.port={port}", "--server.headless=true"]
+    return _listening([*command, *flags], port, cwd, environment)
+
+
+@contextmanager
+def replicated(count, cache_mb=600):
+    """One or two replicas behind the HAProxy configuration that we ship: its URL, and them."""
+    if HAPROXY is None:
+        raise RuntimeError("No haproxy on PATH; install it to run replicas.")
+    with ExitStack() as stack:
+        servers = [stack.enter_context(serve(SPCA_CACHE_MB=str(cache_mb))) for _ in range(count)]
+        addresses, port = [server.url.removeprefix("http://") for server in servers], free_port()
+        places = {"SPCA_BIND": f"127.0.0.1:{port}", "SPCA_ONE": addresses[0]}
+        command = [HAPROXY, "-db", "-f", str(ROOT / "docs" / "haproxy.cfg")]
+        places["SPCA_TWO"] = addresses[-1]  # a lone replica has both names
+        yield stack.enter_context(_listening(command, port, ROOT, places)).url, servers
+
+
+@contextmanager
+def _listening(command, port, cwd, environment):
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder) / "server.log"
         with log.open("w") as output:
-            process = subprocess.Popen([*command, *flags], cwd=cwd, stdout=output, stderr=output)
+            process = subprocess.Popen(
+                command, cwd=cwd, env=os.environ | environment, stdout=output, stderr=output
+            )
         try:
             server = Server(f"http://127.0.0.1:{port}", process.pid, log)
             _wait_until_healthy(server, process)
