@@ -127,3 +127,12 @@ def settle(page):
 def go_to(page, name):
     page.get_by_test_id("stTopNavLink").filter(has_text=name).first.click()
     settle(page)
+
+
+def grab(page, key):
+    """Press the mouse on a slider's handle, and return where that is."""
+    box = page.locator(f".st-key-{key} input").locator("xpath=../..").bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    return x, y
