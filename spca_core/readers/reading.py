@@ -1,20 +1,16 @@
 """The two ways in: `read` for code, and `inspect` for a page that shows what was guessed."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import IO
 
 import pandas as pd
 
 from spca_core.data.dataset import Dataset
-from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS, Limits
-from spca_core.readers.corner import Corner
+from spca_core.readers.corner import HEIGHT, Corner, Role
 from spca_core.readers.options import Alternative, ReadOptions
+from spca_core.readers.sources import Source, load
 
-Source = str | os.PathLike[str] | IO[bytes]
 _GUESS_EVERYTHING = ReadOptions()
 
 
@@ -50,7 +46,7 @@ class Reading:
 
 
 def read(
-    source: Source,
+    source: Source | Sequence[Source],
     *,
     encoding: str | None = None,
     delimiter: str | None = None,
@@ -87,16 +83,17 @@ def read(
 
     Parameters
     ----------
-    source : path or binary file
-        Delimited text, a workbook, NPY, NPZ, MAT, Matrix Market, Parquet, GCT or a GEO file,
-        plain or compressed.
+    source : path, binary file, or a list of them
+        Delimited text, a workbook, NPY, NPZ, MAT, Matrix Market, Parquet, GCT, GEO, AnnData, 10x,
+        R, SPSS or JCAMP-DX, plain or compressed. A list of files becomes one table, and so does
+        a folder or archive with one file for each observation.
     encoding, delimiter, decimal, thousands : str, optional
         The dialect of a text file.
     missing_values : sequence of str or float, optional
         What means missing, besides NA and its usual spellings. Replaces the guess of codes
         such as -999.
     table : str, optional
-        The sheet, variable, archive member or stacked table.
+        The sheet, variable, archive member, layer, spectrum or stacked table.
     skip_rows, skip_footer, header_rows : int, optional
         The number of rows above the table, below it, and in its header.
     features_in_rows : bool, optional
@@ -141,10 +138,10 @@ def read(
     """
     given = locals()
     options = ReadOptions(**{name: given[name] for name in ReadOptions.__dataclass_fields__})
-    content, name = _load(source, limits)
+    content, name = load(source, limits)
     if sample_sheet is None or isinstance(sample_sheet, pd.DataFrame):
         return _read(content, name, options, sample_sheet, limits).dataset
-    return _read(content, name, options, _load(sample_sheet, limits)[0], limits).dataset
+    return _read(content, name, options, load(sample_sheet, limits)[0], limits).dataset
 
 
 def inspect(
@@ -178,17 +175,19 @@ def _read(
     limits: Limits,
 ) -> Reading:
     # The parsers load on first use, so that importing the package stays quick.
-    from spca_core.readers import assembly
+    from spca_core.readers import assembly, several
     from spca_core.readers.corner import corner_of
     from spca_core.readers.formats import read_table
     from spca_core.readers.grid import Grid
     from spca_core.readers.groups import with_name_groups
     from spca_core.readers.layout.draft import find_layout
     from spca_core.readers.sample_sheet import join_sample_sheet
+    from spca_core.readers.spectra import LAYOUT_OPTIONS, gather_spectra
     from spca_core.readers.table import Job
 
     job = Job(options, limits)
-    table = read_table(bytes(content), job)
+    stored = read_table(bytes(content), job, several.combine)
+    table = gather_spectra(stored, job) or stored
     if isinstance(table.grid, Grid):
         layout = find_layout(table, job)
         job.check_table_was_found()
@@ -198,6 +197,12 @@ def _read(
         job.check_table_was_found()
         dataset = assembly.sparse_dataset(table, name, job)
         corner, columns = assembly.sparse_corner(table), ()
+    if table is not stored or job.options is not options:
+        # The options speak of the files as they were, not of the table that was made of them.
+        job.use(**{option: getattr(options, option) for option in LAYOUT_OPTIONS})
+        columns = ()
+    if not (job.used.skip_rows and columns):
+        corner = _with_names(corner, table.row_names, table.column_names)
     if sheet is not None:
         dataset = join_sample_sheet(dataset, sheet, job)
     dataset = with_name_groups(dataset)
@@ -205,27 +210,16 @@ def _read(
     return Reading(dataset, corner, tuple(job.tables), job.used, columns, blocks, alternatives)
 
 
-def _load(source: Source, limits: Limits) -> tuple[bytes, str]:
-    """A file's content and name. One byte past the limit is enough to refuse it."""
-    if isinstance(source, str | os.PathLike):
-        path = Path(source)
-        try:
-            with path.expanduser().open("rb") as file:
-                return _load(file, limits)
-        except InputError:
-            raise
-        except (OSError, ValueError, RuntimeError) as error:
-            cause = getattr(error, "strerror", None) or "not a valid path"
-            raise InputError(f"Cannot open {str(path)!r:.200}: {cause}. Check the path.") from error
-    chunks, size = [], 0
-    try:
-        while size <= limits.file_bytes and (chunk := source.read(2**26)):
-            chunks.append(chunk)
-            size += len(chunk)
-        content = b"".join(chunks)
-    except (AttributeError, TypeError, ValueError, OSError, EOFError) as error:
-        raise InputError(
-            'This source cannot be read. Give a path, or a file opened with open(path, "rb").'
-        ) from error
-    name = getattr(source, "name", None)
-    return content, Path(name).name if isinstance(name, str) else "data"
+def _with_names(corner: Corner, rows: list[str] | None, columns: list[str] | None) -> Corner:
+    """Show the names that a format keeps outside its cells."""
+    cells, roles = corner.cells, corner.roles
+    if "…" in cells[0]:
+        return corner
+    if columns:
+        heading = [name[:60] for name in columns[: len(cells[0])]]
+        cells, roles = [heading, *cells][:HEIGHT], [[Role.names] * len(heading), *roles][:HEIGHT]
+    if rows:
+        names = [""] * bool(columns) + rows[: len(cells)]
+        cells = [[name[:60], *row] for name, row in zip(names, cells, strict=False)]
+        roles = [[Role.names, *row] for row in roles]
+    return Corner(cells, roles)

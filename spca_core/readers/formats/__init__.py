@@ -2,13 +2,13 @@
 
 import re
 import struct
+from collections.abc import Callable
 
 from spca_core.errors import InputError
-from spca_core.readers.formats import annotated, arrays, spreadsheets
+from spca_core.readers.formats import annotated, arrays, jcamp, packing, spreadsheets
 from spca_core.readers.formats.decoding import decode
 from spca_core.readers.formats.delimited import read_delimited
 from spca_core.readers.formats.genomics import read_genomics
-from spca_core.readers.formats.packing import unpack, zip_kind
 from spca_core.readers.table import Job, Table
 
 _READERS = {
@@ -34,17 +34,34 @@ _REFUSED = {
 }
 
 
-def read_table(content: bytes, job: Job) -> Table:
+def read_table(
+    content: bytes,
+    job: Job,
+    look_into: Callable[[packing.Archive, Job], Table | str] = packing.choose_member,
+) -> Table:
+    """`look_into` makes a table of an archive, or names the member to read."""
     if len(content) > job.limits.file_bytes:
         raise InputError(
             f"The file is larger than the limit of {job.limits.file_bytes:,} bytes. Compress it "
             "with gzip, or raise the limit with limits=Limits(file_bytes=...) in Python."
         )
-    content = unpack(content, job)
+    content = packing.decompress(content, job)
+    for _ in range(packing.DEEPEST):
+        archive = packing.open_archive(content)
+        if archive is None:
+            return _read_file(content, job)
+        found = look_into(archive, job)
+        if isinstance(found, Table):
+            return found
+        content = archive.read(found, job)
+    raise packing.too_many_layers()
+
+
+def _read_file(content: bytes, job: Job) -> Table:
     for signature, reader in _READERS.items():
         if re.match(signature, content):
             return reader(content, job)
-    if kind := zip_kind(content):
+    if kind := packing.zip_kind(content):
         return (arrays.read_npz if kind == "npz" else spreadsheets.read_workbook)(content, job)
     if _is_matlab_4(content):
         return arrays.read_matlab(content, job)
@@ -59,6 +76,8 @@ def _read_text(text: bytes, job: Job) -> Table:
         raise InputError("The file is empty. Load one that holds a table of numbers.")
     if text[:14].lower() == b"%%matrixmarket":
         return arrays.read_matrix_market(text, job)
+    if jcamp.is_jcamp(text):
+        return jcamp.read_jcamp(text, job)
     return read_genomics(text, job) or Table(grid=read_delimited(text, job))
 
 

@@ -17,6 +17,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["cp1252", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
+# The two bytes of an everyday character. Korean's lie among those of Chinese, so it comes first.
+_EVERYDAY = {
+    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\xfc]",
+    "cp949": rb"[\xa1-\xa3\xa7\xb0-\xc8][\xa1-\xfe]",
+    "gb18030": rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+    "big5": rb"[\xa1-\xc6][\x40-\xfe]",
+}
 _SAMPLE = 2**16
 _STRAY = re.compile("[\udc80-\udcff]")
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
@@ -96,6 +103,8 @@ def _unmarked_utf16(sample: bytes) -> str | None:
 def _code_page(content: bytes) -> str:
     start = re.search(rb"[\x80-\xff]", content)
     window = content[max(0, start.start() - 30) if start else 0 :][: 16 * _SAMPLE]
+    if asian := _east_asian(content, window[:_SAMPLE]):
+        return asian
     words = b" ".join(re.findall(rb"[A-Za-z\x80-\xff]*[\x80-\xff][\x40-\xff]*", window[:_SAMPLE]))
     # A detector has nothing to go on in a few accents, and those are nearly always Western.
     is_other_script = len(re.findall(rb"[\x80-\xff]", words)) > 0.5 * len(words) > 3
@@ -106,6 +115,17 @@ def _code_page(content: bytes) -> str:
             if _decodes(content, match.encoding):
                 return match.encoding
     return "cp1252" if _decodes(content, "cp1252") else "latin-1"
+
+
+def _east_asian(content: bytes, sample: bytes) -> str | None:
+    """A few short names are too little for a detector, but they are made of everyday characters."""
+    pairs = set(re.findall(rb"[\x80-\xff].", sample, re.DOTALL))
+    for encoding, everyday in _EVERYDAY.items():
+        count = sum(re.fullmatch(everyday, pair) is not None for pair in pairs)
+        has_word = re.search(rb"(%s){2}" % everyday, sample) and any(pair[1] > 127 for pair in pairs)
+        if count >= max(3, 0.92 * len(pairs)) and has_word and _decodes(content, encoding):
+            return encoding
+    return None
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

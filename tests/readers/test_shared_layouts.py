@@ -1,0 +1,41 @@
+"""Files that imitate real exports, read against a record of what they hold."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import sparse
+
+from spca_core.readers import inspect
+
+FOLDER = Path(__file__).resolve().parents[3] / "shared" / "layouts"
+RECORD = FOLDER / "expected.json"
+CASES = json.loads(RECORD.read_text(encoding="utf-8")) if RECORD.exists() else []
+SPARSE = {"tenx_folder.zip", "tenx_matrix.h5", "cells.h5ad", "fortran_exponents.mtx"}
+PENDING = set()
+
+
+@pytest.mark.skipif(not CASES, reason="The files are not here.")
+@pytest.mark.parametrize("case", CASES or [{"file": "none"}], ids=lambda case: case["file"])
+def test_a_file_is_read_as_recorded(case, request):
+    if case["file"] in PENDING:
+        request.applymarker(pytest.mark.xfail)
+    content = (FOLDER / case["file"]).read_bytes()
+    reading = inspect(content, case["file"])
+    data = reading.dataset
+    assert sparse.issparse(data.values) == (case["file"] in SPARSE)
+    values = sparse.csr_array(data.values, dtype=float).toarray()
+    assert values.shape == (case["n"], case["p"])
+    assert data.n_missing == case["missing"]
+    assert np.nansum(np.abs(values)) == pytest.approx(case["sum_abs"], rel=1e-9)
+    assert data.sample_names[0] == (case["first_sample_name"] or "observation 1")
+    assert data.feature_names[0] == (case["first_feature_name"] or "feature 1")
+    assert set(case["labels"]) <= set(data.labels)
+    for label, count in case.get("missing_in_labels", {}).items():
+        assert data.labels[label].isna().sum() == count
+    assert data.is_covariance == ("kind" in case)
+
+    again = inspect(content, case["file"], reading.guessed).dataset
+    np.testing.assert_array_equal(sparse.csr_array(again.values).toarray(), values)
+    assert (again.sample_names, again.feature_names) == (data.sample_names, data.feature_names)
