@@ -6,7 +6,7 @@ from pages.shell import current, loaded, show, state
 from pages.shell.navigation import ensure_shell
 from pages.views.data.chooser import chooser
 from pages.views.data.loading import read_waiting_file
-from pages.views.data.summary import failed_reading, summary
+from pages.views.data.summary import failed_reading, labels_grid, summary
 from spca_core.figures.overview import observations_figure, variances_figure
 from spca_core.figures.scree import SCREE_KEY, scree_figure
 
@@ -15,12 +15,13 @@ ensure_shell()
 chooser()
 read_waiting_file()
 failed_reading()
-data = loaded.dataset()
-summary(data)
+whole, data = loaded.whole_dataset(), loaded.dataset()
+summary(whole)
 
 observations, variances, spectrum = st.columns(3)
 with observations:
-    st.markdown("**Observations**", help="The values as loaded, before any preparation.")
+    title = "**The matrix**" if data.is_covariance else "**Observations**"
+    st.markdown(title, help="The values as loaded, before any preparation.")
     show.chart(observations_figure(data), "observations")
 problem, alpha = current.problem(), state.setup().settings.alpha
 with variances:
@@ -32,6 +33,4 @@ with spectrum:
 
 st.caption(show.literal(f"Preparation: {problem.preparation.description}."))
 show.notes(problem.preparation.notes)
-if not data.labels.empty:
-    with st.expander(f"Labels ({data.labels.shape[1]})"):
-        st.dataframe(data.labels.set_axis(data.sample_names).head(5000))
+labels_grid(whole)

@@ -188,10 +188,13 @@ def _refuse_stray_word(name: str, column: "pd.Series[Any]") -> None:
         return
     present = column.dropna()
     words = present[pd.to_numeric(present.astype(str), errors="coerce").isna()]
-    if 0 < len(words) <= len(present) / 5:
+    are_low = words.astype(str).str.fullmatch(r"(?i)\s*(<.*|n\.?d\.?|b?(dl|lod|l?loq))\s*").all()
+    if 0 < len(words) <= (len(present) - 1 if are_low else len(present) / 5):
         raise InputError(
             f"Column {name!r} holds numbers, but row {words.index[0]} holds {words.iloc[0]!r}. "
-            "Replace it with a number or NaN, or make the column categorical if it is a label."
+            "Replace it with a number, or with NaN if it is unknown rather than too low to "
+            "detect: read() counts n.d. and <LOD as low. If the column is a label, make it "
+            "categorical."
         )
 
 

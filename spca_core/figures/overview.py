@@ -13,7 +13,7 @@ from spca_core.figures.style import (
     NEUTRAL,
     SEQUENTIAL,
     new_figure,
-    plain,
+    plain_names,
     translucent,
 )
 from spca_core.method.arrays import Array, Indices
@@ -25,7 +25,7 @@ _CURVES, _HEAT_ROWS, _HEAT_COLUMNS = 25, 60, 150
 
 def observations_figure(data: Dataset) -> go.Figure:
     """Curves where the features lie along an axis, and a heatmap where they do not."""
-    if data.axis is None:
+    if data.axis is None or data.is_covariance:
         return _heatmap(data)
     return _curves(data) if data.truth is None else _signal_in_noise(data, data.truth)
 
@@ -47,7 +47,7 @@ def variances_figure(problem: Problem, alpha: float) -> go.Figure:
         figure.add_scatter(
             x=ranks[members],
             y=variances[members],
-            text=[plain(problem.working_names[v], 60) for v in order[members]],
+            text=plain_names((problem.working_names[v] for v in order[members]), 60),
             hovertemplate="%{text}: %{y:.3g}<extra></extra>",
             mode="markers",
             marker={"color": colour, "size": 5},
@@ -97,7 +97,8 @@ def _curves(data: Dataset) -> go.Figure:
     figure = new_figure(
         x_title, f"{len(rows)} of {data.n:,} observations", _HEIGHT, showlegend=False
     )
-    for row, values in zip(rows, _cells(data, rows, np.arange(data.p)), strict=True):
+    names = plain_names((data.sample_names[row] for row in rows), 60)
+    for name, values in zip(names, _cells(data, rows, np.arange(data.p)), strict=True):
         present = ~np.isnan(values)
         shown_x, shown_y = marks.thinned(x[present], values[present], 200)
         figure.add_scatter(
@@ -105,13 +106,14 @@ def _curves(data: Dataset) -> go.Figure:
             y=shown_y.astype(np.float32),
             mode="lines",
             line={"color": translucent(ACCENT, 0.4), "width": 1},
-            hovertemplate=f"{plain(data.sample_names[row], 60)}: %{{y:.4g}}<extra></extra>",
+            hovertemplate=f"{name}: %{{y:.4g}}<extra></extra>",
         )
     return figure
 
 
 def _heatmap(data: Dataset) -> go.Figure:
-    rows, columns = _spread_over(data.n, _HEAT_ROWS), _spread_over(data.p, _HEAT_COLUMNS)
+    height, noun = data.values.shape[0], "feature" if data.is_covariance else "observation"
+    rows, columns = _spread_over(height, _HEAT_ROWS), _spread_over(data.p, _HEAT_COLUMNS)
     cells = _cells(data, rows, columns)
     present = cells[np.isfinite(cells)]
     low, high = np.percentile(present, [2, 98]) if present.size else (None, None)
@@ -119,9 +121,7 @@ def _heatmap(data: Dataset) -> go.Figure:
     def title(unit: str, shown: Indices, count: int) -> str:
         return unit if len(shown) == count else f"{unit} ({len(shown)} of {count:,} shown)"
 
-    figure = new_figure(
-        title("feature", columns, data.p), title("observation", rows, data.n), _HEIGHT
-    )
+    figure = new_figure(title("feature", columns, data.p), title(noun, rows, height), _HEIGHT)
     figure.add_heatmap(
         x=columns + 1,
         y=rows + 1,
@@ -130,6 +130,6 @@ def _heatmap(data: Dataset) -> go.Figure:
         zmax=high,
         colorscale=SEQUENTIAL,
         colorbar={"thickness": 10, "xpad": 2},
-        hovertemplate="observation %{y}, feature %{x}: %{z:.4g}<extra></extra>",
+        hovertemplate=noun + " %{y}, feature %{x}: %{z:.4g}<extra></extra>",
     )
     return figure.update_yaxes(autorange="reversed", showgrid=False)

@@ -14,7 +14,7 @@ from spca_core.errors import InputError
 from spca_core.readers import assembly, vocabulary
 from spca_core.readers.formats import read_table
 from spca_core.readers.formats.annotated import read_tenx, tenx_folders
-from spca_core.readers.formats.packing import MOST_FILES, Archive, choose_member, naturally
+from spca_core.readers.formats.packing import MOST_FILES, Archive, choose_member, natural_key
 from spca_core.readers.grid import NUMBER, Grid
 from spca_core.readers.layout.body import describe_body
 from spca_core.readers.layout.draft import find_layout
@@ -125,7 +125,8 @@ def _read_all(archive: Archive, job: Job) -> tuple[list[_File], dict[str, str]]:
     files: list[_File] = []
     failures, cells = dict.fromkeys(archive.empty_files, "The file is empty."), 0
     most_failures = len(failures) + _MOST_UNREADABLE
-    for path in archive.data_files if archive.is_chosen else naturally(archive.data_files):
+    paths = archive.data_files
+    for path in paths if archive.is_chosen else sorted(paths, key=natural_key):
         try:
             file = _read(archive, path, job)
         except InputError as error:

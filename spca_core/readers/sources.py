@@ -43,11 +43,11 @@ def _path_errors(path: Path) -> Iterator[None]:
 
 
 def _files_in(folder: Path) -> list[tuple[str, Source]]:
-    from spca_core.readers.formats.packing import MOST_FILES, may_be_data, naturally
+    from spca_core.readers.formats.packing import MOST_FILES, may_be_data, natural_key
 
     names = (path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file())
     found = islice(filter(may_be_data, names), MOST_FILES + 1)
-    return [(name, folder / name) for name in naturally(found)]
+    return [(name, folder / name) for name in sorted(found, key=natural_key)]
 
 
 def _names(sources: Sequence[Source]) -> list[str]:

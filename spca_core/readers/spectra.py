@@ -8,7 +8,7 @@ import pandas as pd
 
 from spca_core.errors import InputError
 from spca_core.readers import vocabulary
-from spca_core.readers.grid import ABSENT, EMPTY, NUMBER, TEXT, Grid, Indices
+from spca_core.readers.grid import ABSENT, CENSORED, EMPTY, NUMBER, TEXT, Grid, Indices
 from spca_core.readers.layout.sections import COMMENT_MARKS
 from spca_core.readers.margins import label_values, unique_names
 from spca_core.readers.parts import ALL_SPECTRA, Part, table_of_spectra
@@ -55,7 +55,11 @@ def _stacked(grid: Grid) -> list[Part]:
     axes = [grid.numbers[rows, 0] for rows in blocks]
     if len(blocks) < 2 or not all(map(is_ordered, axes)) or not _overlap(axes) or is_dates(axes[0]):
         return []
-    if len(words := [row for rows in blocks for row in rows[grid.kinds[rows, 1] == TEXT]]):
+    if len(
+        words := [
+            row for rows in blocks for row in rows[np.isin(grid.kinds[rows, 1], (CENSORED, TEXT))]
+        ]
+    ):
         raise InputError(
             f"Row {words[0] + 1:,} holds {quoted(grid.cell(words[0], 1))} where a number belongs. "
             "Correct it, or add it to the option missing_values."
@@ -138,7 +142,7 @@ def _paired(grid: Grid) -> list[Part]:
         is_position = grid.kinds[top:, x] == NUMBER
         rows = slice(top, top + int(np.argmin(np.append(is_position, False))))
         axes.append(grid.numbers[rows, x])
-        is_broken = np.isin(grid.kinds[rows, y], (ABSENT, TEXT)).any()
+        is_broken = np.isin(grid.kinds[rows, y], (ABSENT, CENSORED, TEXT)).any()
         if is_broken or len(axes[-1]) < _FEWEST_POINTS or not is_ordered(axes[-1]):
             return []
     end = top + max(map(len, axes))
@@ -147,7 +151,7 @@ def _paired(grid: Grid) -> list[Part]:
     titles, units = (
         grid.row(above[-1], side) if len(above) else [""] * len(xs) for side in (xs, ys)
     )
-    if full[-1] >= end or not is_whole or not _are_axes(axes, titles):
+    if full[-1] >= end or not is_whole or not _are_axes(axes, titles, grid.numbers[top:end, ys[0]]):
         return []
     headings = {
         int(row): [b or a for a, b in zip(grid.row(row, xs), grid.row(row, ys), strict=True)]
@@ -173,7 +177,7 @@ def _paired(grid: Grid) -> list[Part]:
     ]
 
 
-def _are_axes(axes: list[np.ndarray], titles: list[str]) -> bool:
+def _are_axes(axes: list[np.ndarray], titles: list[str], values: np.ndarray) -> bool:
     """Every other column of an ordinary table may be sorted, or be the date of the next."""
     if vocabulary.names_calendar(titles[0]) or is_dates(axes[0]) or not _overlap(axes):
         return False
@@ -182,4 +186,5 @@ def _are_axes(axes: list[np.ndarray], titles: list[str]) -> bool:
     if all(np.array_equal(axis, axes[0]) for axis in axes):
         return not vocabulary.names_time(titles[0]) and is_regular(axes[0])
     stems = {title.rstrip("0123456789.") for title in titles}
-    return len(stems) == 1 and all(len(axis) >= 20 and is_regular(axis) for axis in axes)
+    is_alike = len(stems) == 1 and not is_regular(values)
+    return is_alike and all(len(axis) >= 20 and is_regular(axis) for axis in axes)

@@ -128,7 +128,7 @@ def test_sources(tmp_path):
     path = tmp_path / "table.dat"
     path.write_bytes(MESSY)
     assert read(path).name == read(str(path)).name == "table.dat"
-    for source in (tmp_path, tmp_path / "absent.csv", io.StringIO("1,2"), 7):
+    for source in (tmp_path / "absent.csv", io.StringIO("1,2"), 7):
         with pytest.raises(InputError, match="path"):
             read(source)
 

@@ -13,14 +13,11 @@ FOLDER = Path(__file__).resolve().parents[3] / "shared" / "layouts"
 RECORD = FOLDER / "expected.json"
 CASES = json.loads(RECORD.read_text(encoding="utf-8")) if RECORD.exists() else []
 SPARSE = {"tenx_folder.zip", "tenx_matrix.h5", "cells.h5ad", "fortran_exponents.mtx"}
-PENDING = set()
 
 
 @pytest.mark.skipif(not CASES, reason="The files are not here.")
 @pytest.mark.parametrize("case", CASES or [{"file": "none"}], ids=lambda case: case["file"])
-def test_a_file_is_read_as_recorded(case, request):
-    if case["file"] in PENDING:
-        request.applymarker(pytest.mark.xfail)
+def test_a_file_is_read_as_recorded(case):
     content = (FOLDER / case["file"]).read_bytes()
     reading = inspect(content, case["file"])
     data = reading.dataset

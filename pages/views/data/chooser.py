@@ -1,12 +1,12 @@
 """Three ways to get data: a file, a real example, or a simulation."""
 
-from collections.abc import Callable
 from typing import Literal
 
 import streamlit as st
 
-from pages.shell import sources, state
+from pages.shell import reloading, sources, state
 from pages.shell.settings_loader import settings_loader
+from pages.shell.uploads import take_upload
 from pages.views.data import loading
 from spca_core.readers.examples import EXAMPLES
 from spca_core.setups import SIMULATION
@@ -16,11 +16,11 @@ def chooser() -> None:
     own, ready_made = st.columns([5, 8], gap="medium")
     with own:
         take_upload(
-            "Your own file",
+            "Your own file, or one for each sample",
             "data_file",
             loading.offer_file,
-            "Text, Excel, NumPy, MATLAB, Parquet, GCT or GEO, plain or zipped; it stays in this "
-            "browser session's memory.",
+            "Text, Excel, NumPy, MATLAB, Parquet, GCT, GEO, AnnData, 10x, R, SPSS or JCAMP-DX, "
+            "plain or zipped. It stays in the server's memory, for this tab alone.",
         )
     with ready_made:
         st.markdown(":small[Or a real example, or a simulation]")
@@ -34,18 +34,7 @@ def chooser() -> None:
             _paste_box()
             with st.popover("Load settings", type="tertiary", help="Open a saved settings file."):
                 settings_loader()
-
-
-def take_upload(label: str, key: str, take: Callable[[state.Upload], None], help_text: str) -> None:
-    """An uploader that hands its file over and empties, ready for the next."""
-    turn = st.session_state.setdefault(f"{key}_turn", 0)
-
-    def hand_over() -> None:
-        if file := st.session_state[f"{key}_{turn}"]:
-            take(state.Upload.of(file.name, file.getvalue()))
-            st.session_state[f"{key}_turn"] += 1
-
-    st.file_uploader(label, key=f"{key}_{turn}", on_change=hand_over, help=help_text)
+    reloading.forget_button()
 
 
 def _paste_box() -> None:

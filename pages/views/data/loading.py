@@ -14,6 +14,9 @@ from spca_core.readers import ReadOptions
 from spca_core.settings import Settings
 from spca_core.setups import FILE
 
+# In place of an error: the file is a correlation matrix, and the page has a question.
+NEEDS_COUNT = "The number of observations is needed."
+
 
 def offer_file(upload: Upload) -> None:
     session = state.session()
@@ -58,6 +61,8 @@ def read_waiting_file() -> None:
     try:
         with st.spinner("Reading the file…"):
             data = loaded.read_upload(attempt.upload, attempt.sheet, attempt.options).dataset
+            if data.is_covariance and data.covariance_n is None:
+                raise InputError(NEEDS_COUNT)
             pose(data, Settings().for_data)  # refuses what no settings could fit
     except InputError as error:
         session.attempt = replace(attempt, error=str(error))

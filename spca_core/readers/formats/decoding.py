@@ -122,7 +122,9 @@ def _east_asian(content: bytes, sample: bytes) -> str | None:
     pairs = set(re.findall(rb"[\x80-\xff].", sample, re.DOTALL))
     for encoding, everyday in _EVERYDAY.items():
         count = sum(re.fullmatch(everyday, pair) is not None for pair in pairs)
-        has_word = re.search(rb"(%s){2}" % everyday, sample) and any(pair[1] > 127 for pair in pairs)
+        has_word = re.search(rb"(%s){2}" % everyday, sample) and any(
+            pair[1] > 127 for pair in pairs
+        )
         if count >= max(3, 0.92 * len(pairs)) and has_word and _decodes(content, encoding):
             return encoding
     return None

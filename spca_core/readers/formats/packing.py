@@ -79,9 +79,9 @@ def pack(files: Iterable[tuple[str, bytes]], *, is_chosen: bool = True) -> bytes
     return packed.getvalue()
 
 
-def naturally(names: Iterable[str]) -> list[str]:
-    """In the order of a file browser, with "s2" before "s10"."""
-    return sorted(names, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name.casefold()))
+def natural_key(name: str) -> str:
+    """Sorts as a file browser does, with "s2" before "s10"."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name.casefold())
 
 
 def decompress(content: bytes, job: Job) -> bytes:
