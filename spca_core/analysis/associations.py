@@ -10,7 +10,7 @@ from scipy.special import fdtrc
 from spca_core.analysis.labels import levels, quantity
 from spca_core.analysis.observations import require_observations
 from spca_core.analysis.result import Result
-from spca_core.data.dataset import Dataset
+from spca_core.data.dataset import GROUP_LABEL, Dataset
 from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array
 
@@ -76,7 +76,7 @@ class Associations:
         return (
             f"Component {j + 1} goes most with {label}, which explains {share:.0%} of its "
             f"variance (adjusted {p_text(p)})."
-        )
+        ) + " That is no evidence if the groups were drawn on the scores." * (label == GROUP_LABEL)
 
     def table(self) -> pd.DataFrame:
         rows = [

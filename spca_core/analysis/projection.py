@@ -14,12 +14,14 @@ from spca_core.analysis.observations import Distances, distances, require_observ
 from spca_core.analysis.result import Result
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.data.intake import as_dataset
+from spca_core.data.matching import are_positions
 from spca_core.errors import InputError
 from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array, Indices
 from spca_core.readers import ReadOptions
 
 _ABSENT = -1
+_CELLS_AT_ONCE = 2**22
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,8 +80,13 @@ def project(result: Result, new_data: Any) -> Projection:
     if unused:
         notes.append(f"Features that the fit does not know ({_listed(unused)}) were ignored.")
 
-    parts = [_placed(result, data, rows, columns) for rows in chunks(data.n, len(fitted), 2**22)]
-    scores, away = (np.concatenate(part) for part in zip(*parts, strict=True))
+    parts = [
+        _placed(result, data, rows, columns) for rows in chunks(data.n, len(fitted), _CELLS_AT_ONCE)
+    ]
+    scores, away, shrunk = (np.concatenate(part) for part in zip(*parts, strict=True))
+    if shrunk.any():
+        names = _listed([data.sample_names[row] for row in np.flatnonzero(shrunk)])
+        notes.append(f"Some observations ({names}) lack so much that they lie too near the centre.")
     within = np.linalg.norm(whitened(result, scores), axis=1)
     found = distances(result)._replace(within=within, away=away)
     return Projection(data, scores, found, absent, unused, notes)
@@ -122,14 +129,15 @@ def _columns(fitted: Dataset, new: Dataset) -> tuple[Indices, list[str]]:
     """Where each fitted feature is among the new ones."""
     if new.feature_names == fitted.feature_names:
         return np.arange(new.p), []
-    if any(data.feature_names == numbered("feature", data.p) for data in (fitted, new)):
+    wanted, given = (pd.Index([*map(_key, d.feature_names)], dtype=object) for d in (fitted, new))
+    unnamed = [are_positions(data.feature_names) for data in (fitted, new)]
+    if all(unnamed) or (any(unnamed) and not wanted.isin(given).any()):
         if new.p != fitted.p:
             raise InputError(
                 f"The new data have {new.p:,} features and the fit had {fitted.p:,}, with no names "
                 "to match them by. Name the features of both, or give the same ones in order."
             )
         return np.arange(new.p), ["One side has no feature names, so they were matched in order."]
-    wanted, given = (pd.Index([*map(_key, d.feature_names)], dtype=object) for d in (fitted, new))
     repeated = given[given.duplicated()].intersection(wanted).append(wanted[wanted.duplicated()])
     if len(repeated):
         raise InputError(
@@ -166,16 +174,17 @@ def _listed(names: list[str]) -> str:
     return f"{len(names):,}: {valid.listing(names)}"
 
 
-def _placed(result: Result, data: Dataset, part: slice, columns: Indices) -> tuple[Array, Array]:
-    """The scores of some rows, and their distances to the subspace."""
+def _placed(result: Result, data: Dataset, part: slice, columns: Indices) -> tuple[Array, ...]:
+    """The scores of some rows, their distances to the subspace, and which ones lack too much."""
     above = min(part.start, 1)  # a difference needs the row before
     rows = data.values[part.start - above : part.stop][:, columns]
     rows = np.array(rows.toarray() if scipy.sparse.issparse(rows) else rows, dtype=np.float64)
     rows[:, columns == _ABSENT] = np.nan
     preparation, sigma = replace(result.problem.preparation, missing="mean"), result.problem.sigma
-    scores = preparation.project(rows, result.basis)
+    scores, shrunk = replace(result.scorer, preparation=preparation).scored(rows)
     left = (preparation.apply(rows) - scores @ result.basis.T) / sigma
     # A missing cell would lie as far off as the rest of its row does.
     present = ~np.isnan(rows) & (preparation.weights != 0)
     share = np.maximum(present.sum(axis=1), 1) / len(preparation.kept)
-    return scores[above:], sigma * np.sqrt(np.sum(left**2, axis=1, where=present) / share)[above:]
+    away = sigma * np.sqrt(np.sum(left**2, axis=1, where=present) / share)
+    return scores[above:], away[above:], shrunk[above:]

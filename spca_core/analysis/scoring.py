@@ -43,6 +43,17 @@ class Scorer:
         return cls(problem.preparation, basis, score_covariance / noise, float(most))
 
     def __call__(self, rows: Any) -> Array:
+        scores, shrunk = self.scored(rows)
+        if shrunk.any():
+            warnings.warn(
+                f"{shrunk.sum():,} row(s) lack much of a component. Missing values shrink their "
+                "scores towards the centre.",
+                stacklevel=3,
+            )
+        return scores
+
+    def scored(self, rows: Any) -> tuple[Array, Any]:
+        """The scores, and a mask of the rows that lack so much that theirs are too small."""
         if self.preparation.rowwise.mean_change is not None and rows.shape[0] == 1:
             raise InputError(
                 "The fit is on differences between rows, and one row has none. Give the row "
@@ -59,13 +70,7 @@ class Scorer:
             lost = absent.T @ absent
             precision = (identity - lost) @ self.signal_to_noise + identity
             scores[row] += lost @ self.signal_to_noise @ np.linalg.solve(precision, scores[row])
-        if shrunk := np.count_nonzero(lacking > np.where(predicted, 0.9, NOTICEABLE)):
-            warnings.warn(
-                f"{shrunk:,} row(s) lack much of a component. Missing values shrink their scores "
-                "towards the centre.",
-                stacklevel=3,
-            )
-        return scores
+        return scores, lacking > np.where(predicted, 0.9, NOTICEABLE)
 
 
 def lacking_shares(rows: Any, basis: Array) -> Array:

@@ -18,8 +18,12 @@ class Feature(NamedTuple):
     is_coefficient: bool = False
 
     def name(self, result: Result) -> str:
-        names = result.problem.working_names if self.is_coefficient else result.data.feature_names
-        return names[self.number]
+        if self.is_coefficient:
+            return result.problem.working_names[self.number]
+        name = result.data.feature_names[self.number]
+        return (
+            name if result.data.axis is None else f"{name} ({result.data.axis_name or 'position'})"
+        )
 
 
 def ranked(result: Result, component: int) -> Indices:

@@ -23,7 +23,7 @@ def in_fitted_order(rows: Any, fitted: list[str]) -> Any:
 def _positions(names: list[str], fitted: list[str]) -> list[int] | slice:
     position = {name: v for v, name in enumerate(names)}
     lacking = [name for name in fitted if name not in position]
-    if names == fitted or (lacking and (_are_positions(names) or _are_positions(fitted))):
+    if names == fitted or (lacking and (are_positions(names) or are_positions(fitted))):
         return slice(None)
     if len(lacking) == len(fitted):
         raise InputError(
@@ -39,6 +39,6 @@ def _positions(names: list[str], fitted: list[str]) -> list[int] | slice:
     return [position[name] for name in fitted]
 
 
-def _are_positions(names: list[str]) -> bool:
+def are_positions(names: list[str]) -> bool:
     """Whether these stand in for names, as ours or pandas' numbers do."""
     return names in (numbered("feature", len(names)), [str(v) for v in range(len(names))])

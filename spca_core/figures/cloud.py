@@ -20,7 +20,7 @@ _ALWAYS_DRAWN = 20  # of each group
 _SAMPLED = 0.7  # of the points drawn; the rest fill the gaps that the sample leaves
 _CELLS = 3600  # in the grid of which no occupied cell is left looking empty
 _MOST_NAMED = 5
-_DIMMED = 0.22
+_DIMMED = 0.3
 
 Trace = dict[str, Any]
 
@@ -101,13 +101,18 @@ def ellipses(data: Dataset, points: Array, label: str | None) -> list[Trace]:
 
 
 def rings(data: Dataset, points: Array, rows: Indices) -> list[Trace]:
-    """A ring and a name on each of these observations, if they are few."""
+    """A ring on each of these observations, if they are few, and a name where there is room."""
     if not 0 < len(rows) <= _MOST_NAMED:
         return []
+    names = plain_names((data.sample_names[row] for row in rows), 18)
+    room = np.ptp(points, axis=0) * [0.2, 0.06]
+    for k, row in enumerate(rows):
+        if np.any(np.all(np.abs(points[rows[:k]] - points[row]) < room, axis=1)):
+            names[k] = ""
     trace = {
         "type": "scatter",
         **dict(zip("xy", points[rows].T, strict=True)),
-        "text": plain_names((data.sample_names[row] for row in rows), 18),
+        "text": names,
         "customdata": rows.tolist(),
         "mode": "markers+text",
         "marker": {"symbol": "circle-open", "size": 17, "color": NEUTRAL},

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spca_core.analysis.labels import levels, quantity, spelled
-from spca_core.data.dataset import Dataset
+from spca_core.data.dataset import GROUP_LABEL, UNGROUPED, Dataset
 from spca_core.figures.style import (
     FAINT,
     NEUTRAL,
@@ -63,6 +63,10 @@ def groups(data: Dataset, label: str | None) -> list[Group]:
     if (values := quantity(column)) is not None:
         known = ~np.isnan(values)
         found = [Group("", np.flatnonzero(known), scale=pd.Series(values, name=label))]
+    elif label == GROUP_LABEL:
+        known, rest = np.ones(data.n, dtype=bool), (column == UNGROUPED).to_numpy()
+        found = [Group(UNGROUPED, np.flatnonzero(rest), NEUTRAL)]
+        found += _categories(*levels(column.mask(rest)))
     else:
         known, found = column.notna().to_numpy(), _categories(*levels(column))
     missing = Group("missing", np.flatnonzero(~known), NEUTRAL, "circle-open")

@@ -5,6 +5,7 @@ import scipy.sparse
 from scipy.spatial.distance import mahalanobis
 
 import spca_core as sp
+from spca_core.analysis import projection
 from spca_core.analysis.observations import distances
 from spca_core.analysis.projection import project, read_alike
 from spca_core.readers import ReadOptions, inspect
@@ -80,3 +81,20 @@ def test_a_second_file_is_read_whichever_way_round_it_lies(frame, rows, turned):
     content = (frame[:rows].T if turned else frame[:rows]).to_csv().encode()
     data, _ = read_alike(result.data, lambda way: inspect(content, "", way).dataset, ReadOptions())
     assert project(result, data).scores == pytest.approx(result.scores[:rows])
+
+
+@pytest.mark.parametrize("normalize", [None, "depth"])
+def test_absent_features_do_not_draw_the_scores_to_the_centre(frame, normalize):
+    result = sp.fit(frame, m=2, log=True, normalize=normalize, n_nonzero=6)
+    frame.iloc[5] = np.nan
+    new = project(result, frame.drop(index="S5").iloc[:, ::2])
+    slope = np.polyfit(np.delete(result.scores[:, 0], 5), new.scores[:, 0], 1)[0]
+    assert slope == pytest.approx(1, abs=0.1)
+    if normalize is None:
+        assert "(1: S5) lack so much" in project(result, frame).notes[-1]
+
+
+def test_differences_run_across_the_parts_of_a_long_series(frame, monkeypatch):
+    result = sp.fit(np.log(frame).cumsum(), m=2, difference=True)
+    monkeypatch.setattr(projection, "_CELLS_AT_ONCE", 7 * 40)
+    assert project(result, result.data).scores == pytest.approx(result.scores)

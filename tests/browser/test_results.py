@@ -1,6 +1,11 @@
+import re
+import runpy
 import zipfile
+from contextlib import chdir
+from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 from playwright.sync_api import expect
 
 from spca_core.export.report import report
@@ -18,6 +23,121 @@ def download(page, label):
     with page.expect_download() as started:
         page.get_by_test_id("stDownloadButton").filter(has_text=label).get_by_role("button").click()
     return started.value
+
+
+def chart(page, name):
+    return page.locator(f'[class*="st-key-results_{name}_pick"] .js-plotly-plot')
+
+
+def place_of(page, name, mark):
+    """Where on the screen a chart draws the point whose custom data are `mark`."""
+    chart(page, name).scroll_into_view_if_needed()
+    expect(chart(page, name).locator(".point").first).to_be_attached()
+    return chart(page, name).evaluate(
+        """(plot, mark) => {
+            const box = plot.getBoundingClientRect();
+            for (const trace of plot._fullData) {
+                const k = (trace.customdata ?? []).findIndex((each) => `${each}` === `${mark}`);
+                if (k < 0) continue;
+                const [x, y] = [trace.xaxis, trace.yaxis].map(
+                    (id) => plot._fullLayout[`${id[0]}axis${id.slice(1)}`]);
+                const [left, top] = [box.x + x._offset, box.y + y._offset];
+                return [left + x.d2p(trace.x[k]), top + y.d2p(trace.y[k])];
+            }
+        }""",
+        mark,
+    )
+
+
+def tap(page, x, y):
+    page.mouse.move(x, y)
+    expect(page.locator(".hovertext")).to_be_visible()
+    page.mouse.click(x, y)
+
+
+def lasso(page, x, y, reach):
+    page.mouse.move(x - reach, y - reach)
+    page.mouse.down()
+    for across, down in (1, -1), (1, 1), (-1, 1), (-1, -0.8):
+        page.mouse.move(x + across * reach, y + down * reach, steps=3)
+    page.mouse.up()
+
+
+def planted_table():
+    """A batch moves g0 to g9, and the group moves g10 to g19, in which S17 lies far beyond all."""
+    rng, number = np.random.default_rng(0), np.arange(60)
+    values = rng.normal(size=(60, 200))
+    values[:, :10] += 9 * (number % 3)[:, None]
+    values[:, 10:20] += 5 * (number % 2)[:, None]
+    values[17, 10:20] += 12
+    table = pd.DataFrame(values.round(3)).add_prefix("g").rename(index="S{}".format)
+    table.insert(0, "group", np.array(["control", "treated"])[number % 2])
+    table.insert(0, "batch", np.array(["May", "June", "July"])[number % 3])
+    return table.rename_axis("sample")
+
+
+def test_an_outlier_is_lassoed_left_out_and_stays_out_after_a_reload_and_in_the_script(
+    visit, tmp_path
+):
+    planted_table().to_csv(tmp_path / "trial.csv")
+    page = visit("Data")
+    page.locator("input[type=file]").first.set_input_files(tmp_path / "trial.csv")
+    expect(page.get_by_text("60 observations × 200 features")).to_be_visible()
+    go_to(page, "Results")
+    expect(page.get_by_text("Component 1 goes most with batch")).to_be_visible()
+
+    tap(page, *place_of(page, "associations", [1, 1]))
+    expect(page.get_by_text("Component 2 goes most with group")).to_be_visible()
+    expect(chart(page, "scores").locator(".legendtext")).to_have_text(["control", "treated"])
+    expect(page.locator(".lists summary").nth(1)).to_contain_text(re.compile(r"features\s*g1\d"))
+    settle(page)
+
+    lasso(page, *place_of(page, "scores", 17), reach=12)
+    expect(page.get_by_role("button", name="1 selected")).to_be_visible()
+    expect(page.get_by_test_id("stText")).to_have_text("S17 1 of 30 treated")
+    expect(chart(page, "selection").locator(".ytick").first).to_have_text(re.compile(r"^g1\d$"))
+    click(page, "button", "Leave out")
+    left_out = page.get_by_text("1 of 60 observations was left out: S17.").first
+    expect(left_out).to_be_visible()
+
+    page.reload()
+    expect(left_out).to_be_visible()
+    settle(page)
+    assert place_of(page, "scores", 58)
+    assert not place_of(page, "scores", 59)
+    assert "S17" not in page.url
+
+    click(page, "tab", "Take away")
+    shown = cases.frame(download(page, "Scores").path().read_bytes())
+    download(page, "Script").save_as(tmp_path / "reproduce.py")
+    with chdir(tmp_path), patch("sys.argv", ["reproduce.py"]):
+        result = runpy.run_path(str(tmp_path / "reproduce.py"), run_name="__main__")["result"]
+    assert result.data.left_out.sample_names == ["S17"]
+    assert result.data.sample_names == shown["observation"].tolist()
+    assert np.array_equal(result.scores, shown.filter(like="component").to_numpy())
+
+
+def test_a_click_selects_and_a_lasso_takes_the_points_that_are_not_drawn(visit):
+    page = visit("Results?n=50000&p=8&spikes=9,5&signals=sparse&k=2&m=2&wavelet=none")
+    assert chart(page, "scores").locator(".point").count() < 4000
+    tap(page, *place_of(page, "scores", 0))
+    expect(page.get_by_role("button", name="1 selected")).to_be_visible()
+    settle(page)
+
+    centre = [value + size / 2 for value, size in _plot_area(page)]
+    lasso(page, *centre, reach=60)
+    selected = page.get_by_role("button", name=re.compile(r"\d\d,\d{3} selected"))
+    expect(selected).to_be_visible()
+    settle(page)
+    chart(page, "selection").locator(".point").first.hover(force=True)
+    expect(page.locator(".hovertext")).to_be_visible()
+    chart(page, "selection").locator(".point").first.click(force=True)
+    expect(page.get_by_role("dialog")).to_contain_text("Values by group")
+
+
+def _plot_area(page):
+    box = chart(page, "scores").locator(".nsewdrag").bounding_box()
+    return (box["x"], box["width"]), (box["y"], box["height"])
 
 
 def open_report(browser, path):

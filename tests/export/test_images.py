@@ -6,10 +6,17 @@ import matplotlib.image
 import numpy as np
 import pytest
 
+import spca_core as sp
+from spca_core.analysis.contrast import contrast
+from spca_core.analysis.selection import Feature
 from spca_core.export.bundle import bundle
 from spca_core.export.gallery import gallery
 from spca_core.export.images import to_image
 from spca_core.export.summary import printable
+from spca_core.figures.cloud import NEW
+from spca_core.figures.contrast import contrast_figure, feature_figure, selected_curves_figure
+from spca_core.figures.loadings import bars_figure
+from spca_core.figures.scores import pairs_figure, scores_figure
 from spca_core.figures.style import PALETTE, new_figure
 from tests.export import cases
 
@@ -61,3 +68,20 @@ def test_threads_get_the_same_bytes_and_leave_matplotlibs_style_alone():
         pictures = set(pool.map(to_image, [figure] * 4, ["svg"] * 4))
     assert len(pictures) == 1
     assert dict(matplotlib.rcParams) == style
+
+
+def test_the_figures_of_exploring_can_be_saved():
+    result = sp.fit(cases.example("leukemia").result.data, m=3, log=True, method="adaptive")
+    curves, some = cases.example("coffee").result, np.array([3, 4, 20])
+    shown = {"selected": some, "projected": {NEW: result.project(result.data.without(0).left_out)}}
+    expected = {
+        "new (1)": scores_figure(result, [0, 1], "diagnosis", ellipses=True, arrows=True, **shown),
+        "component 3": pairs_figure(result, "diagnosis", ellipses=True, **shown),
+        "ALL T-cell": feature_figure(result, Feature(int(result.support[0])), "diagnosis", some),
+        "difference, in standard deviations": contrast_figure(result, contrast(result, some)),
+        "the rest": selected_curves_figure(curves, some, contrast(curves, some)),
+        "component 1 loading": bars_figure(result, 0),
+        "iteration": gallery(result)["iterations"](),
+    }
+    for text, figure in expected.items():
+        assert text in texts(to_image(figure, "svg"))

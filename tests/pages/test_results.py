@@ -205,7 +205,7 @@ def test_a_selection_is_named_and_colours_the_scores_without_a_refit():
     assert [t["name"] for t in charts(app)[1]["data"] if "name" in t] == ["the rest", "selected"]
     named(app.text_input, "Name of the group").set_value("<b>mine</b>")
     press(app, "Make the group")
-    assert legend(charts(app)[0]) == ["&lt;b&gt;mine&lt;/b&gt;", "the rest"]
+    assert legend(charts(app)[0]) == ["the rest", "&lt;b&gt;mine&lt;/b&gt;"]
     assert result_of(app) is result
 
 

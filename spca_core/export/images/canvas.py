@@ -73,7 +73,7 @@ def _redrawn(figure: go.Figure) -> Figure:
         if mark and trace.name and trace.showlegend is not False:
             entries.append((mark, words(trace.name)))
     for shape in layout.shapes:
-        _add_rectangle(panels[shape.xref, shape.yref], shape)
+        _add_rectangle(panels[shape.xref, shape.yref.removesuffix(" domain")], shape)
     for names, axes in panels.items():
         _dress(axes, layout, *names)
     for annotation in layout.annotations:
@@ -151,6 +151,7 @@ def _add_rectangle(axes: Any, shape: Any) -> None:
             facecolor=colour(shape.fillcolor),
             edgecolor=edge["color"],
             linestyle=edge["linestyle"],
+            transform=axes.get_xaxis_transform() if "domain" in shape.yref else axes.transData,
         )
     )
 
