@@ -7,6 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from pages.shell import current, loaded, show, state
+from pages.shell.uploads import take_upload
 from pages.views.results import parts
 from spca_core.analysis import Result
 from spca_core.analysis.projection import Projection, project, read_alike
@@ -56,8 +57,7 @@ def new_data_tab(result: Result) -> None:
             "See where new observations fall among these. Their features are matched by name "
             "and prepared in the same way, and the fit does not change."
         )
-        about = "In any format that the Data page reads."
-        st.file_uploader("A second file", key="results_second", on_change=_take, help=about)
+        take_upload("A second file", "results_second", _keep, "In any format that Data reads.")
 
 
 def _among_the_first(result: Result, new: Projection) -> None:
@@ -82,11 +82,6 @@ def _among_the_first(result: Result, new: Projection) -> None:
     if new.data.notes:
         with st.expander("How the second file was read"):
             show.notes(new.data.notes)
-
-
-def _take() -> None:
-    if file := st.session_state.results_second:
-        _keep(state.Upload.of(file.name, file.getvalue()))
 
 
 def _keep(upload: state.Upload | None) -> None:

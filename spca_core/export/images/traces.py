@@ -57,7 +57,7 @@ def draw_heatmap(axes: Any, trace: Any) -> None:
 
 def stroke(line: Any) -> dict[str, Any]:
     return {
-        "color": colour(line.color),
+        "color": colour(line.color or "rgba(0, 0, 0, 0)"),
         "linewidth": POINTS * (line.width or 2),
         "linestyle": DASHES[line.dash],
         "solid_capstyle": "butt",
