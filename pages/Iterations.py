@@ -5,6 +5,7 @@ import streamlit as st
 from pages.shell import controls, current, live, show
 from pages.shell.navigation import ensure_shell
 from pages.shell.sidebar import SLIDERS, held_settings
+from pages.views.component_lists import component_lists
 from pages.views.iterations.guide import READING_THE_PANELS
 from pages.views.iterations.headline import headline
 from pages.views.iterations.player import pinned_run, show_player
@@ -25,6 +26,8 @@ def page(request: live.Request) -> None:
         else:
             show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
         show_model_check(result)
+    with st.container():
+        component_lists(result)
     show.notes(reversed(result.notes))  # the verdict first, since only a line or two is in view
     controls.folded("How to read the panels", "show_guide", lambda: st.markdown(READING_THE_PANELS))
 

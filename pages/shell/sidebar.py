@@ -117,6 +117,13 @@ def _changes(name: str, value: Any) -> dict[str, Any]:
 
 
 def _beyond_the_paper() -> None:
+    with st.container():
+        if state.setup().settings.method != "adaptive":  # which makes its own list
+            _budget()
+    controls.setting("refine")
+
+
+def _budget() -> None:
     budget = state.setup().settings.n_nonzero
     controls.bound(
         st.toggle,
@@ -132,7 +139,6 @@ def _beyond_the_paper() -> None:
         controls.bound(
             st.text_input, about.label, "n_nonzero", spelled, _set_budget, help=about.help
         )
-    controls.setting("refine")
 
 
 def _set_budget(text: str) -> None:

@@ -74,7 +74,7 @@ def comparison(
     settings, _ = memory("resolved", settings, partial(resolve_auto, problem, settings))
     own = {method: _read_by(method, settings) for method in contenders_for(problem)}
     entries = []
-    for method in sorted(own, key=lambda method: method == "adaptive"):  # the slowest last
+    for method in own:
         entries.append(memory(method, own[method], partial(_entry, problem, method, own[method])))
         yield entries[-1]
     if yardstick(problem, int(settings.m)) == "held_out":
@@ -88,7 +88,7 @@ def comparison(
 def _read_by(contender: str, settings: Settings) -> Settings:
     """The contender's settings, with those that it ignores put back to their defaults."""
     own, usual = settings_for(contender, settings), Settings()
-    ignored = _IGNORED.get(own.method, ())
+    ignored = [*_IGNORED.get(own.method, ()), *["fdr"] * (own.method != "adaptive")]
     return replace(own, **{name: getattr(usual, name) for name in ignored})
 
 

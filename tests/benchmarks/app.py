@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 import spca_core as sp
 from pages.shell.navigation import PAGES
+from tests.benchmarks.pupil import Pupil
 from tests.browser import harness
 
 BARE_PAGE = """
@@ -41,11 +43,25 @@ FRAME_RATE = """async () => {
     const times = [];
     new MutationObserver(() => times.push(performance.now()))
         .observe(root.querySelector(".marks"), { attributes: true, subtree: true });
+    root.player.askForFrames();
+    while (root.player.animation.still) await new Promise((resolve) => setTimeout(resolve, 100));
+    times.length = 0;
     root.querySelector("select").value = 30;
     root.querySelector(".play").click();
     while (root.player.playing) await new Promise((resolve) => setTimeout(resolve, 100));
     return (1000 * (times.length - 2)) / (times.at(-1) - times[1]);
 }"""
+
+# Each picture of a drag: its axes, and whether it had marks.
+PICTURES = """() => {
+    const root = document.querySelector(".spca-player");
+    window.pictures = [];
+    new MutationObserver(() => pictures.push({
+        axes: Object.values(root.player.axes).map((axis) => axis.range).join(),
+        marks: [...root.querySelectorAll(".marks path")].map((p) => p.getAttribute("d")).join(""),
+    })).observe(root.querySelector(".marks"), { childList: true });
+}"""
+MOVES, MOVE_SECONDS = 40, 0.075
 
 
 def bare_command(folder):
@@ -66,13 +82,64 @@ def cold_start(browser, command):
     return taken
 
 
-def redraw(page):
+def redraw(page, key="ArrowRight"):
     page.bring_to_front()
     page.evaluate(WATCH)
-    page.get_by_role("slider", name="γ").press("ArrowRight")
+    page.get_by_role("slider", name="γ").press(key)
     taken = page.evaluate("window.redraw")
     harness.settle(page)
     return taken
+
+
+def open_at_rest(browser, url):
+    page = harness.open_page(browser, url)
+    page.wait_for_selector("[data-done=true]")  # the trace along γ
+    return page
+
+
+def key_presses(pages, count):
+    """Up through values that nobody has asked for, then down through the same."""
+    for kind, key in (("new", "ArrowRight"), ("shared", "ArrowLeft")):
+        ours, bare = np.median([[redraw(page, key) for page in pages] for _ in range(count)], 0)
+        print(f"key to picture, {kind} value: {ours:.0f} ms, bare {bare:.0f}, {ours / bare:.2f}×")
+
+
+def drag(page, key, pixels):
+    """Forty small moves at a steady pace, whether or not the picture keeps up."""
+    page.bring_to_front()
+    page.evaluate(PICTURES)
+    x, y = harness.grab(page, key)
+    began = time.perf_counter()
+    for move in range(1, MOVES + 1):
+        page.mouse.move(x + pixels * move / MOVES, y)
+        time.sleep(max(began + move * MOVE_SECONDS - time.perf_counter(), 0))
+    taken = time.perf_counter() - began
+    pictures = page.evaluate("pictures")
+    page.mouse.up()
+    page.context.close()
+    axes, marks = ([each[part] for each in pictures] for part in ("axes", "marks"))
+    print(
+        f"drag of {key}, {MOVES} moves in {taken:.1f} s: {len(pictures)} redraws, "
+        f"{len(set(marks))} different, {marks.count('')} blank, {len(set(axes))} set(s) of axes"
+    )
+
+
+def server_cpu(servers):
+    """Milliseconds of the server's process for a change, from scripted clients that take turns."""
+    gammas = np.arange(1, 2.5, 0.05) + 0.001  # which no slider gives
+    with Pupil(servers[0].url) as ours, Pupil(servers[1].url) as bare:
+        sliders = (ours, "gamma"), (bare, next(iter(bare.widgets)))
+        processes = [psutil.Process(server.pid) for server in servers]
+        for kind in ("new", "shared"):
+            before = np.array([sum(each.cpu_times()[:2]) for each in processes])
+            received = ours.received
+            for gamma in gammas:
+                for pupil, key in sliders:
+                    pupil.slide(key, gamma)
+            spent = [sum(each.cpu_times()[:2]) for each in processes] - before
+            app, plain = 1e3 * spent / len(gammas)
+            sent = (ours.received - received) / len(gammas) / 1e3
+            print(f"CPU, {kind}: {app:.0f} ms, bare {plain:.1f}, {app / plain:.1f}×, {sent:.0f} kB")
 
 
 def wide_upload(browser, server, folder):
@@ -97,22 +164,31 @@ def wide_upload(browser, server, folder):
             page.wait_for_selector(f".spca-player {CHART}", state="attached")
 
     print(f"200 × 20,000 upload, read and drawn: {timed(upload):.1f} s")
-    for name in PAGES:
+    for name in list(PAGES)[:-1]:  # Learn has its own controls
         opened = timed(open_page, name)
         moved = timed(page.get_by_role("slider", name="γ").press, "ArrowRight")
         print(f"  {name}: opens in {opened:.1f} s, answers γ in {moved:.1f} s", flush=True)
 
 
+def changes(browser, bare, presses=15):
+    with harness.serve() as server, harness.serve(bare) as other:
+        pages = [open_at_rest(browser, server.url), harness.open_page(browser, other.url)]
+        rates = [pages[0].evaluate(FRAME_RATE) for _ in range(3)]
+        print(f"player set to 30 a second: {np.median(rates):.1f} frames a second")
+        key_presses(pages, presses)
+        for page in pages:
+            page.context.close()
+        server_cpu([server, other])
+        # Each seed is a simulation that nobody has fitted.
+        for seed, (key, pixels) in enumerate([("gamma", 72)] * 3 + [("alpha", 90)], 1):
+            drag(open_at_rest(browser, f"{server.url}/?seed={seed}"), key, pixels)
+
+
 def run():
     with tempfile.TemporaryDirectory() as name, harness.chromium() as browser:
         commands = (None, bare_command(Path(name)))
-        ours, bare = np.median([[cold_start(browser, c) for c in commands] for _ in range(5)], 0)
+        changes(browser, commands[1])
+        ours, bare = np.median([[cold_start(browser, c) for c in commands] for _ in range(3)], 0)
         print(f"cold start to first chart: {ours:.2f} s, bare {bare:.2f} s, {ours / bare:.2f}×")
-
-        with harness.serve() as server, harness.serve(commands[1]) as other:
-            pages = [harness.open_page(browser, each.url) for each in (server, other)]
-            rates = [pages[0].evaluate(FRAME_RATE) for _ in range(3)]
-            print(f"player set to 30 a second: {np.median(rates):.1f} frames a second")
-            ours, bare = np.median([[redraw(page) for page in pages] for _ in range(15)], axis=0)
-            print(f"γ to redrawn chart: {ours:.0f} ms, bare {bare:.0f} ms, {ours / bare:.2f}×")
+        with harness.serve() as server:
             wide_upload(browser, server, Path(name))

@@ -75,7 +75,7 @@ def test_a_drag_that_ends_where_it_began_changes_nothing(visit):
 
 
 def test_a_slow_fit_says_so_and_gives_way_to_the_release(visit):
-    page = visit("?m=6&gamma=5.9&stop=theory&max_iter=10000")
+    page = visit("?m=6&gamma=5.9&stop=theory&max_iter=1000")
     top = player(page).bounding_box()["y"]
     x, y = grab(page, "gamma")
     page.mouse.move(x - 198, y)

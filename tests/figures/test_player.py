@@ -92,3 +92,54 @@ def test_feature_names_reach_plotly_as_text(two_spikes):
     spec = animate(sp.fit(pd.DataFrame(two_spikes.values, columns=names), m=2)).to_json()
     assert "&lt;a href" in spec
     assert "<a " not in spec
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"wavelet": "sym8"},
+        {"refine": True},
+        {"n_nonzero": 9},
+        {"gamma": 0},
+        {"gamma": 900},
+        {"m": 5, "gamma": 4},
+        {"method": "pca"},
+        {"method": "adaptive"},
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("truth", [True, False])
+def test_a_still_is_the_last_frame_of_the_whole_animation(two_spikes, settings, truth):
+    data = two_spikes if truth else two_spikes.values
+    result, pinned = sp.fit(data, **{"m": 2} | settings), sp.fit(data, m=3, threshold="soft")
+    whole, still = (json.loads(animate(result, pinned, still=s).to_json()) for s in (False, True))
+    assert (whole["layout"], whole["captions"]) == (still["layout"], still["captions"])
+    for ours, theirs in zip(still["layers"], whole["layers"], strict=True):
+        (only,) = ours["frames"]
+        np.testing.assert_allclose(heights(only), heights(theirs["frames"][-1]), atol=1e-5)
+
+
+def heights(frame):
+    return np.frombuffer(base64.b64decode(frame["y"]["base64"]), "<f4")
+
+
+def test_the_ghost_is_the_pinned_run(curves):
+    pinned = sp.fit(curves.data, m=2, wavelet="sym8", threshold="soft", gamma=2.5)
+    layers = json.loads(animate(curves, pinned).to_json())["layers"]
+    angles, sizes, sticks, *_ = (
+        heights(layer["frames"][0])
+        for layer in layers
+        if layer["style"].get("line", {}).get("color") == "currentColor"
+    )
+    assert np.sin(np.radians(angles[-1])) ** 2 == pytest.approx(pinned.loss, rel=1e-5)
+    assert sizes.tolist() == [len(step.support) for step in pinned.history]
+    assert len(sticks) == 3 * np.count_nonzero(pinned.loadings[:, 0])
+
+
+def test_adaptive_sweeps_are_counted_and_marked(two_spikes):
+    result = sp.fit(two_spikes, m=2, method="adaptive")
+    sweeps = [step.index for step in result.history if step.stage == "adaptive"]
+    spec = json.loads(animate(result).to_json())
+    assert spec["captions"][-1][0] == f"Adaptive sweep {len(sweeps)} of {len(sweeps)}"
+    assert spec["layout"]["shapes"][0]["x0"] == sweeps[0] - 0.5

@@ -5,12 +5,12 @@ import pytest
 import scipy.sparse
 
 import spca_core as sp
-from spca_core.analysis import pose
+from spca_core.analysis import pose, solve
 from spca_core.extensions.covariance import PreparedCovariance
 from spca_core.figures.compare import loadings_figure
 from spca_core.settings import Settings
 from spca_core.studies import compare
-from spca_core.studies.contenders import CONTENDERS, REFINED
+from spca_core.studies.contenders import CONTENDERS, REFINED, settings_for
 
 
 def compared(data, **keywords):
@@ -87,3 +87,32 @@ def test_overlaid_curves_point_the_way_of_the_truth():
 def test_feature_names_stay_plain_text(two_spikes):
     data = replace(two_spikes, feature_names=[f"<a href='x'>{v}</a>" for v in range(300)])
     assert "<a " not in str(loadings_figure(*compared(data, m=1), 0).to_dict())
+
+
+@pytest.mark.parametrize(
+    ("change", "refitted"),
+    [
+        ({"gamma": 2.5}, {"itspca", "refined", "adaptive"}),
+        ({"threshold": "soft", "start": "random"}, {"itspca", "refined", "adaptive"}),
+        ({"alpha": 0.7}, {"itspca", "refined", "adaptive", "dtspca", "augspca"}),
+        ({"n_nonzero": 7}, {"itspca", "refined"}),
+        ({"fdr": 0.2}, {"adaptive"}),
+    ],
+    ids=str,
+)
+def test_a_change_refits_only_the_methods_that_read_it(two_spikes, change, refitted):
+    problem, known, worked = pose(two_spikes, Settings().for_data), {}, set()
+
+    def memory(name, key, work):
+        if (name, key) not in known:
+            known[name, key] = work()
+            worked.add(name)
+        return known[name, key]
+
+    list(compare.comparison(problem, Settings(m=2), memory))
+    worked.clear()
+    changed = Settings(m=2, **change)
+    for entry in compare.comparison(problem, changed, memory):
+        afresh = solve(problem, settings_for(entry.method, changed))
+        assert entry.loss == pytest.approx(afresh.loss)
+    assert worked - {"resolved"} == refitted

@@ -19,7 +19,7 @@ from spca_core.figures.player.panel import (
     line,
     named_rows,
 )
-from spca_core.figures.style import FAINT, GRID, component_colour, plain, swatch
+from spca_core.figures.style import FAINT, GRID, component_colour, plain, plain_names, swatch
 from spca_core.method.arrays import Array, Indices
 
 _MOST_DOTS = 250  # beyond this, dots on the sticks only clutter and slow the animation
@@ -74,9 +74,11 @@ def original_panel(problem: Problem, columns: Columns) -> Panel:
             behind.append(columns.truth[:, j])
         if columns.ghost and j < columns.ghost.shown:
             behind.append(columns.ghost.bases[-1, :, j])
-        last = next((curve for curve in curves[::-1] if curve.any()), curves[-1])
+        framed = [curves[-1], *behind]
+        if not np.any(framed):  # wiped out, so it ends as a flat line in the middle
+            framed = [np.abs(curves), -np.abs(curves)]
         # Centre the row on the range that the curves cover, so that one-sided peaks fill it.
-        low, high = np.min([last, *behind], initial=0.0), np.max([last, *behind], initial=0.0)
+        low, high = np.min(framed, initial=0.0), np.max(framed, initial=0.0)
         rows = (np.array(behind + curves) - (low + high) / 2) / (high - low or 1.0) * 0.95 - j
         points = marks.thinned_curves(x, rows, 280)
         if j < truths:
@@ -111,7 +113,7 @@ def _named_features_panel(problem: Problem, columns: Columns) -> Panel:
         bars = [marks.sticks(x, 0.0, step[features, j]) for step in columns.loadings]
         layers.append(Layer(line(component_colour(j), pixels), bars))
     reached = np.concatenate(values)
-    names = [plain(problem.data.feature_names[v], 9) for v in features]
+    names = plain_names([problem.data.feature_names[v] for v in features], 9)
     ticks = {"tickvals": places.tolist(), "ticktext": names, "tickfont": {"size": 10}}
     return Panel(
         "Largest loadings, by name",
@@ -140,7 +142,7 @@ def _stick_layers(
 ) -> list[Layer]:
     """Component j as sticks that stand on `floors`, with a dot on each tip when they are few."""
     scale = longest / columns.largest
-    name = cache(lambda v: plain(problem.working_names[v], 60))
+    name = cache(lambda v: plain(problem.working_names[v]))
 
     def standing(column: Array) -> Indices:
         if len(drawn := np.flatnonzero(column)) <= _MOST_DOTS:

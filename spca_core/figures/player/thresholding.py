@@ -20,7 +20,8 @@ def thresholding_panel(problem: Problem, columns: Columns, *, swept: bool) -> Pa
     has_band = bool(columns.levels[-1].any())
     units = np.where(columns.levels > 0, columns.levels, problem.covariance.noise_level)
     ratios = np.nan_to_num(columns.products / units[:, None, :])
-    kept = np.abs(np.nan_to_num(columns.products)) > columns.levels[:, None, :]
+    # A budget's level is itself an entry, which rounding must not bring back.
+    kept = np.abs(np.nan_to_num(columns.products)) > columns.levels[:, None, :] * (1 + 1e-6)
     heights = np.arcsinh(ratios)  # linear inside the band, logarithmic far outside
 
     # On a log axis every resolution level is equally wide.
