@@ -12,8 +12,8 @@ from spca_core.readers import square, vocabulary
 from spca_core.readers.corner import HEIGHT, WIDTH, Corner, Role
 from spca_core.readers.grid import Indices, spell_numbers
 from spca_core.readers.layout.draft import Layout
-from spca_core.readers.layout.long import Side
 from spca_core.readers.layout.orientation import matrix_orientation, stated_orientation
+from spca_core.readers.layout.pivot import Side
 from spca_core.readers.margins import Margin, read_labels, unique_names
 from spca_core.readers.missing import mark_missing
 from spca_core.readers.table import Job, Table

@@ -1,18 +1,17 @@
 """Square tables that relate variables to each other: correlations, covariances and distances."""
 
-from dataclasses import replace
 from enum import StrEnum
 
 import numpy as np
 import pandas as pd
 
 from spca_core.errors import InputError
-from spca_core.readers.grid import Floats
+from spca_core.readers.grid import EMPTY, TEXT, Floats, Grid, Indices, block
 from spca_core.readers.margins import Margin
 from spca_core.readers.sequences import is_tame, is_whole
 from spca_core.readers.table import Job
 
-CORNER = 30  # Rows and columns that tell nearly every other table apart.
+_CORNER = 30  # Rows and columns that tell nearly every other table apart.
 _ROUNDING = 0.011  # Printed correlations may differ in their second decimal.
 
 
@@ -23,7 +22,31 @@ class Square(StrEnum):
     SYMMETRIC = "symmetric"
 
 
-def classify(values: Floats, *, has_same_names: bool) -> tuple[Square, Floats] | None:
+def find_columns(grid: Grid, rows: Indices, columns: Indices) -> Indices | None:
+    """The columns of such a matrix, among those of its names, means and deviations."""
+    size = len(rows)
+    if not 1 < size <= len(columns) <= size + 6:
+        return None
+    numeric: Indices = columns[(block(grid.kinds, rows[:3], columns) != TEXT).all(axis=0)]
+    short = numeric[1 - size :]
+    # Any triangle looks like one without a diagonal, once its first column is left out.
+    has_diagonal = len(short) and grid.kinds[rows[0], short[0]] > EMPTY
+    for found in (numeric[-size:], numeric[:size], *([short] if has_diagonal else [])):
+        corner = block(grid.numbers, rows[:_CORNER], found[:_CORNER])
+        if len(found) >= size - 1 and _classify(_with_last_column(corner), has_same_names=False):
+            return found
+    return None
+
+
+def _with_last_column(values: Floats) -> Floats:
+    """A printed lower triangle often lacks its last column, which would hold only the 1."""
+    height, width = values.shape
+    if height != width + 1 or width < 3 or not np.isnan(values[0, 1:]).all():
+        return values
+    return np.column_stack([values, np.full(height, np.nan)])
+
+
+def _classify(values: Floats, *, has_same_names: bool) -> tuple[Square, Floats] | None:
     """What a symmetric or triangular matrix is, and the whole of it."""
     size = len(values)
     if values.shape != (size, size) or size < (2 if has_same_names else 3):
@@ -72,10 +95,10 @@ def settle(
     options, found = job.options, None
     is_asked = options.covariance or (options.covariance is None and options.n_samples is not None)
     has_same_names = samples.names is not None and samples.names == features.names
-    is_square = values.shape[0] == values.shape[1]
-    corner = values[:CORNER, :CORNER]
+    padded = _with_last_column(values)
+    is_square, corner = padded.shape[0] == padded.shape[1], padded[:_CORNER, :_CORNER]
     if is_square and (is_asked or _may_be_symmetric(corner)):
-        found = classify(values, has_same_names=has_same_names or bool(is_asked))
+        found = _classify(padded, has_same_names=has_same_names or bool(is_asked))
     if found is None or found[0] in (Square.DISTANCE, Square.SYMMETRIC):
         if is_asked:
             what = f"a {found[0]} matrix" if found else "{:,} × {:,} and not symmetric"
@@ -84,7 +107,7 @@ def settle(
                 "matrix. Check its names and labels, or leave out n_samples and covariance."
             )
         job.notes += _warnings(found[0] if found else None, corner, has_same_names)
-        return found[1] if found else values, samples, features, False
+        return found[1] if found and padded is values else values, samples, features, False
     kind, whole = found
     job.use(covariance=options.covariance is not False)
     if options.covariance is False:
@@ -92,16 +115,19 @@ def settle(
         return values, samples, features, False
     job.use(n_samples=options.n_samples)
     job.offer("Read the rows as observations", covariance=False, n_samples=None)
-    job.notes.append(_note(kind, values, whole, options.n_samples))
+    job.notes.append(_note(kind, padded, whole, options.n_samples))
     # Printed tables number their columns, and name only their rows.
-    if samples.names and all(name.strip("().").isdecimal() for name in features.names or ()):
-        features = replace(features, names=samples.names)
-    return (
-        whole,
-        Margin(features.names, "", pd.DataFrame(index=features.labels.index)),
-        features,
-        True,
+    are_numbered = all(name.strip("().").isdecimal() for name in features.names or ())
+    names = (
+        samples.names
+        if padded is not values or (samples.names and are_numbered)
+        else features.names
     )
+    bare = pd.DataFrame(index=samples.labels.index)
+    described = (
+        samples.labels if len(samples.labels.columns) or padded is not values else features.labels
+    )
+    return whole, Margin(names, "", bare), Margin(names, features.title, described), True
 
 
 def _may_be_symmetric(corner: Floats) -> bool:

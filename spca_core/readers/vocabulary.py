@@ -29,7 +29,8 @@ _OBSERVATION = (
 )
 _FEATURE = (
     r"(ensembl |entrez |hgnc )?gene|probe( ?set)?|feature|transcript|protein|peptide|otu|asv|"
-    r"taxon|metabolite|compound|lipid|analyte|snp|marker|variable|mi ?rna|cpg|locus|orf|peak"
+    r"taxon(omy)?|clade|metabolite|compound|lipid|analyte|snp|marker|"
+    r"variable|mi ?rna|cpg|locus|orf|peak"
 )
 
 names_observations = _is(rf"({_OBSERVATION})s?{_KEY}")
@@ -65,7 +66,7 @@ names_annotation = _is(
     r"(number|num|no) of .*|(protein|peptide|sequence) length|n( proteotypic)? sequences|"
     r"(detection |adj |adjusted )?p ?val(ue)?s?( .*)?|p ?adj .*|fdr .*|(.* )?fold change.*|"
     r"log ?2? ?fc .*|log cpm|ave expr|(mean|average|avg|median|std ?dev)( .*)?|"
-    r"(r?sd|cv)( [a-z]{2,})*|(mass |delta )?(error|delta) ppm"
+    r"(r?sd|cv)( [a-z]{2,})*|(mass |delta )?(error|delta) ppm|(area|height) max|stat"
 )
 names_position = _is(r"chr|chrom|chromosome|strand")
 names_limit = _is(r"(gene |chrom |tx )?(start|end|stop)s?")
@@ -78,7 +79,7 @@ names_summary = _is(
 names_extreme = _is(r"min|max|minimum|maximum|count|n|cv|rsd|sem?|var(iance)?|range")
 names_quality = _is(
     r"(plate |max )?[lu]?lo[dq]|mdl|(lower |upper )?(detection|reporting) limits?|"
-    r"limit of (detection|quanti\w+)|missing( data)? (freq\w*|rate)"
+    r"limit of (detection|quanti\w+)|missing( data)? (freq\w*|rate)|normalization"
 )
 names_control = _has(r"(?i)blank|blk|qc|pool|control|ctrl|mock|water|neg|ntc|input|igg|ref|sample")
 names_bookkeeping = _is(
@@ -92,6 +93,12 @@ names_identity = _is(
     r"(protein|peptide|gene|metabolite)s?( (names?|ids?|groups?|symbols?))?"
 )
 names_mass = _is(r"(row |average |precursor )?(m ?z|mzmed)")
+names_axis = _is(
+    r"(.* )?(wave ?(leng[th]*|numbers?)s?|wellenl\w+|wellenzahl|raman ?shift|chemical shift|"
+    r"2 ?theta)( .*)?|(lambda|λ|wl|wv|wn|wave|freq|frequency|energy|x ?axis|axis|channel|band)"
+    r"( (nm|um|µm|hz|khz|mhz|ev|kev|cm 1))?|(x )?(nm|cm 1|1 cm|ppm|m ?z|hz|ev|nanometers)"
+)
+is_unit = _is(r"nm|[uµμ]m|cm 1|1 cm|cm|ppm|m z|[kmg]?hz|k?ev|[mµμnu]?s|sec|min|h|deg")
 
 # The columns of a long table.
 names_variable = _is(
@@ -99,36 +106,38 @@ names_variable = _is(
     r"element|item|question|indicator|series|measure(ment)?|metric|attribute|trait|test|sensor|"
     rf"species|taxa|genus|term|word|(peptide|modified) sequence|precursor|molecule|var2)s?{_KEY}"
 )
-names_occasion = _is(r"(visit|session|wave|time ?point|days|hours?|dose|year|var[12])( (no|id))?")
+names_occasion = _is(
+    r"(visit|session|wave|time ?(point|period)|(bio |tech )?replicate|"
+    r"days|hours?|dose|year|var[12])( (no|id))?"
+)
 names_variant = _is(r".*(charge|ion|adduct|units?|panel|label type)")
-names_plain_value = _is(r"(obs |data |result |measure )?values?|npx|result")
+names_plain_value = _is(r"(obs |data |result |measure )?values?|npx")
 _VALUES = (  # The usual choice comes first.
     names_plain_value,
     _is(r"adj(usted)? close|(close )?adjusted|ret(urns?)?"),
-    _is(r"close( price)?|price|prc"),
+    _is(r"close( price)?|price|prc|result"),
     _is(
         r"(.* )?(conc|concentration|intensity|abundance|expression|expr|quantity|absorbance)( .*)?"
     ),
     _is(r"(.* )?(area|counts?|reads|amount|signal|level|response|rating|score|freq)|abs|n|c[tq]"),
     _is(r"(.* )?(tpm|[fr]pkm|cpm|height)"),
 )
-names_companion = _is(
+PRICE_RANK, NO_RANK = 2, len(_VALUES)
+_names_companion = _is(
     r"open|high|low|vol(ume)?|vwap|dividends?|(stock )?splits?|shrout|(adj|unadjusted) .*|"
-    r"(.* )?(err(or)?|uncertainty|sd|se|mean|[lu]?lo[dq])|s n"
+    r"(.* )?(err(or)?|uncertainty|sd|se|mean|[lu]?lo[dq]|rt|retention time|m ?z|[pq] ?value)|s n|"
+    r".*npx|missing freq"
 )
 
 
-def value_rank(name: str) -> int | None:
-    """How usual a heading is for the values of a long table: 0 is the most usual."""
-    return next((rank for rank, test in enumerate(_VALUES) if test(name)), None)
+def value_rank(name: str) -> int:
+    """How usual a heading is for the values of a long table, from 0 to NO_RANK."""
+    return next((rank for rank, test in enumerate(_VALUES) if test(name)), NO_RANK)
 
 
-names_axis = _is(
-    r"(.* )?(wave ?(leng[th]*|numbers?)s?|wellenl\w+|wellenzahl|raman ?shift|chemical shift|"
-    r"2 ?theta)( .*)?|(lambda|λ|wl|wv|wn|wave|freq|frequency|energy|x ?axis|axis|channel|band)"
-    r"( (nm|um|µm|hz|khz|mhz|ev|kev|cm 1))?|(x )?(nm|cm 1|1 cm|ppm|m ?z|hz|ev|nanometers)"
-)
-is_unit = _is(r"nm|[uµμ]m|cm 1|1 cm|cm|ppm|m z|[kmg]?hz|k?ev|[mµμnu]?s|sec|min|h|deg")
+def accompanies_a_value(name: str) -> bool:
+    return value_rank(name) < NO_RANK or _names_companion(name)
+
 
 is_chemical = _has(
     r"^([A-Z][a-z]?\d?O\d?[tT]?|A[glsu]|B[aeir]?|C[adelorsu]?|Dy|E[ru]|Fe?|G[ade]|H[fgo]?|I[nr]?|K|"
@@ -142,7 +151,8 @@ looks_like_date = _has(
 )
 looks_like_gene_id = _has(
     r"^(ENS[A-Z]*[GTP]\d{6}|ILMN_\d|cg\d{8}|rs\d+$|[NX][MRP]_\d|A_\d\d_P\d|AFFX-|FBgn\d|WBGene|"
-    r"AT[1-5]G\d{5}|Y[A-P][LR]\d{3}[WC]|[a-z]{3}-(miR|mir|let)-|(OTU|ASV|Otu)_?\d)|_at$|"
+    r"AT[1-5]G\d{5}|Y[A-P][LR]\d{3}[WC]|[a-z]{3}-(miR|mir|let)-|(OTU|ASV|Otu)_?\d|"
+    r"[kdpg]__)|_at$|"
     r"^[OPQ]\d[A-Z\d]{3}\d(;|-\d)"
 )
 # Large families and household names, enough to recognise a list of gene symbols.
@@ -157,7 +167,7 @@ looks_like_feature = _has(
     r"[ _.-]?\d+$"
 )
 looks_like_sample = _has(
-    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa|mzx?ml|fastq|wiff)\b|"
+    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa|mzx?ml|fastq|wiff|raw)\b|"
     rf"^({_OBSERVATION}|samp|donor)[ _.-]?([a-z]?\d|[a-z]$)|(\b|_)rep(licate)?[ _.-]?\d|"
     r"^(ctrl|control|(un)?treated|treat|trt|wt|ko|tumou?r|normal|mock)[ _.-]?\d"
 )

@@ -52,6 +52,7 @@ CELLS = [
     *("", "", "NA", "-", "inf", "1e308", "-1e308", "-999", "007", "5%", "1,5", "# note", "---"),
     *("id", "gene", "Date", "class", "y", "nm", "Wavelength", "Total", "Length", "Start", "a b"),
     *("s1", "s2", "GSM1", "ENSG00000001", "2020-01-01", "900 nm", "x1", "<5", "__rest", "end:"),
+    *("sample", "value", "n.d.", "LOD", "a area", "b area", "a TPM", "b TPM", "Reverse", "+", "1"),
 ]
 OPTIONS = {
     "delimiter": [",", " ", "two spaces", "1"],
@@ -69,6 +70,14 @@ OPTIONS = {
     "label_rows": [[], ["row 2"], ["s1"]],
     "feature_columns": [["1"]],
     "ignore_columns": [["1"], ["2", "3", "4", "5"]],
+    "block": ["", "TPM"],
+    "drop_flagged": [True],
+    "pivot": [True, False],
+    "pivot_observations": [["1"], ["1", "2"], []],
+    "pivot_features": [["2"], ["3"]],
+    "pivot_values": ["3", "1", ""],
+    "covariance": [True, False],
+    "n_samples": [30],
 }
 
 
@@ -157,7 +166,7 @@ def try_damaged(files, seed):
     options = {
         name: values[rng.integers(len(values))]
         for name, values in OPTIONS.items()
-        if rng.random() < 0.04
+        if rng.random() < 0.03
     }
     sheet = (damage(quick_files()[0], rng), "sheet") if rng.random() < 0.05 else None
     try:
@@ -165,10 +174,10 @@ def try_damaged(files, seed):
     except InputError:
         return False
     data = reading.dataset
-    assert data.n == len(data.sample_names) == len(data.labels) > 0
+    assert data.values.shape[0] == len(data.sample_names) == len(data.labels) > 0
     assert data.p == len(data.feature_names) == len(data.feature_labels) > 0
     assert sparse.issparse(data.values) or not np.isinf(data.values).any()
-    assert data.labels.index.equals(pd.RangeIndex(data.n))
+    assert data.labels.index.equals(pd.RangeIndex(data.values.shape[0]))
     return True
 
 

@@ -6,7 +6,7 @@ import zipfile
 
 import numpy as np
 
-from spca_core.readers import read
+from spca_core.readers import ReadOptions, inspect, read
 
 
 def measurements(n, p, seed=0):
@@ -79,6 +79,28 @@ def load(content, **options):
     if isinstance(content, list):
         content = as_text(content)
     return read(io.BytesIO(content.encode() if isinstance(content, str) else content), **options)
+
+
+def reading_of(content, delimiter=",", **options):
+    """Inspect text or rows, and check that the guesses read the same data when given back."""
+    content = (content if isinstance(content, str) else as_text(content, delimiter)).encode()
+    reading = inspect(content, "table", ReadOptions(**options))
+    data, again = reading.dataset, inspect(content, "table", reading.guessed).dataset
+    assert_values(again, data.values)
+    assert (again.sample_names, again.feature_names) == (data.sample_names, data.feature_names)
+    return reading
+
+
+def other_reading(content, delimiter=",", **options):
+    """The data that the one alternative on offer gives."""
+    (alternative,) = reading_of(content, delimiter, **options).alternatives
+    return reading_of(content, delimiter, **options | dict(alternative.changes)).dataset
+
+
+def intensities(n, p, seed=0):
+    """Rows of very different sizes, as proteins are, seen in similar columns."""
+    rng = np.random.default_rng(seed)
+    return (rng.lognormal(13, 1.5, (n, 1)) * rng.lognormal(0, 0.4, (n, p))).round(1)
 
 
 def assert_values(data, expected):

@@ -64,3 +64,53 @@ def test_the_identifier_column_can_be_stated():
 def test_sheets_that_cannot_be_joined(sheet, message):
     with pytest.raises(InputError, match=message):
         joined(sheet)
+
+
+def groups_of(samples, identifiers):
+    sheet = [["sample", "group"], *zip(identifiers, "abcd", strict=False)]
+    data = joined(
+        sheet,
+        [HEADER, *beside(samples, X[: len(samples)])],
+        name_column="id",
+        features_in_rows=False,
+    )
+    return "".join(data.labels["group"].fillna("-")), data
+
+
+@pytest.mark.parametrize(
+    ("samples", "identifiers", "groups", "words"),
+    [
+        ("S1 S1 S2 S2", "S1 S2", "aabb", "replicates"),
+        ("S1_rep1 S1_rep2 S10_rep1 S10_rep2", "S10 S1", "bbaa", "replicates"),
+        ("A_S13_L001 B_S14_L001 C_S2_L002", "C B A", "cba", "begins the name"),
+        ("unfed1 fed1 fed2", "fed1fb fed2fb unfed1fb", "cab", '"fb" that the sheet adds'),
+        ("run7.K2.out run7.K1.out run7.M1.out", "K1 K2 M1", "bac", '"run7." and ".out"'),
+        ("S1 S1_2 S2", "S1 S2", "a-b", "Not in the sample sheet"),
+    ],
+)
+def test_replicates_and_shared_affixes(samples, identifiers, groups, words):
+    found, data = groups_of(samples.split(), identifiers.split())
+    assert found == groups
+    assert noted(data, words)
+
+
+@pytest.mark.parametrize(
+    ("samples", "identifiers"), [("k1 k2", "k1a k2a k1b k2b"), ("S1 S2 S3", "S10 S20 S30")]
+)
+def test_an_affix_that_is_not_unique_or_is_a_digit_joins_nothing(samples, identifiers):
+    with pytest.raises(InputError, match="No identifier"):
+        groups_of(samples.split(), identifiers.split())
+
+
+def test_a_class_that_begins_every_name_does_not_outvote_the_identifiers():
+    samples = names("fed_", 3) + names("unfed_", 3)
+    sheet = [["diet", "id", "age"], *([s[:-2], s, i] for i, s in enumerate(samples[1:]))]
+    data = joined(sheet, [HEADER, *beside(samples, X[:6])])
+    assert data.labels["age"].tolist()[1:] == list(range(5))
+
+
+@pytest.mark.parametrize("index", [range(12), range(40, 4, -3)])
+def test_an_unnamed_index_is_no_label(index):
+    sheet = pd.DataFrame({"sample": names("s", 12), "group": ["a", "b"] * 6}, index=list(index))
+    for source in (sheet, io.BytesIO(sheet.to_csv().encode())):
+        assert list(load(ROWS, sample_sheet=source).labels) == ["group"]

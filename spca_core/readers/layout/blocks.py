@@ -40,7 +40,9 @@ def find_blocks(view: Columns, described: Reasons, *, is_known: bool) -> list[Bl
     places = {view.header[column]: column for column in view.indices.tolist()[::-1]}
     for usual in _titled_blocks(view.header, free):
         blocks = [usual, *_blocks_like(usual, places)]
-        if _is_everyday(usual.name) and not any(names_quantity(b.name) for b in blocks[1:]):
+        are_files = all(map(vocabulary.looks_like_sample, usual.samples.values()))
+        has_company = are_files or any(names_quantity(block.name) for block in blocks[1:])
+        if _is_everyday(usual.name) and not has_company:
             continue
         inside = {column for block in blocks for column in block.samples}
         rest = [c for c in free if c not in inside and not view.is_empty(c)]

@@ -19,11 +19,10 @@ def find_top(body: Body, start: int, comments: Mask, *, splits_sentences: bool) 
     """The first row of the header, or of the data if there is none."""
     grid = body.grid
     above = range(body.first - 1, start - 1, -1)[:_FARTHEST]
-    top = (
-        body.first
-        if is_header_of_numbers(body, body.first)
-        else _nearest_header(body, above, comments)
-    )
+    top = _nearest_header(body, above, comments)
+    has_rows_above = top is not None and grid.figures[top + 1 : body.first].any()
+    if not has_rows_above and is_header_of_numbers(body, body.first):
+        top = body.first
     if top is None:
         top = body.first
         for row in above:  # Rows with many gaps are data too.
@@ -56,6 +55,10 @@ def _nearest_header(body: Body, above: range, comments: Mask) -> int | None:
             # Numbers with a stray word, under a header, are the first row of data.
             has_stray = grid.figures[row] and not body.is_wordy(row) and row - 1 in above
             if has_stray and body.is_wordy(row - 1) and grid.lengths[row - 1] == grid.lengths[row]:
+                continue
+            # Labels before an empty last cell look like R's short header, but for the one above.
+            is_valueless = not body.words_in(row) and grid.lengths[row] == body.length
+            if is_valueless and any(body.is_wordy(other) for other in range(above[-1], row)[-50:]):
                 continue
             return row
         is_subheading = grid.filled[row] == 1 and len(body.columns) > 2 and row == above[0]

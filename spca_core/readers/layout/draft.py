@@ -6,18 +6,19 @@ import numpy as np
 
 from spca_core.errors import InputError
 from spca_core.readers import programs, square
-from spca_core.readers.grid import TEXT, Grid, Indices, block
+from spca_core.readers.grid import Grid, Indices
 from spca_core.readers.layout import keys, labels, naming
 from spca_core.readers.layout.blocks import Block, choose_block, find_blocks
 from spca_core.readers.layout.columns import Columns, Reason, Reasons, text_columns
 from spca_core.readers.layout.extent import Extent, extent_of_matrix, find_extent
-from spca_core.readers.layout.long import Pivot, find_pivot
+from spca_core.readers.layout.long import find_pivot
 from spca_core.readers.layout.orientation import (
     Orientation,
     guess_orientation,
     matrix_orientation,
     stated_orientation,
 )
+from spca_core.readers.layout.pivot import Pivot
 from spca_core.readers.layout.rows import (
     flagged_rows,
     quality_rows,
@@ -70,10 +71,10 @@ def find_layout(table: Table, job: Job) -> Layout:
     orientation = stated_orientation(table, job)
     find = extent_of_matrix if table.is_matrix else find_extent
     draft = _Draft(find(table.grid, options, job), options, table.known)
-    if table.is_matrix:
-        orientation = orientation or matrix_orientation(table)
-    elif draft.is_square():
+    if (not table.is_matrix or table.grid.height == table.grid.width) and draft.is_square():
         orientation = orientation or Orientation(False, "")
+    elif table.is_matrix:
+        orientation = orientation or matrix_orientation(table)
     else:
         draft.guess_from_contents()
         draft.settle_flags(job)
@@ -116,26 +117,28 @@ class _Draft:
         other_head = extent.head[extent.head != self.header_row].tolist()
         self.annotated |= dict.fromkeys(other_head, Reason.HEADER)
         self.rows = extent.rows
-        first_rows = np.r_[extent.head[:10], extent.rows[:2]]
-        headings = self.grid.column(self.columns[0], first_rows) + self.header
-        self.program = programs.recognise(headings)
+        self.program, self.headings = self._recognise()
+
+    def _recognise(self) -> tuple[programs.Program | None, list[str]]:
+        """The program that wrote the table, and the header row that has its headings."""
+        head = self.extent.head
+        row_names = self.grid.column(self.columns[0], np.r_[head[:10], self.rows[:2]])
+        others = (self.grid.row(row, np.arange(self.grid.width)) for row in head[1:2])
+        for headings in (self.header, *others):
+            if program := programs.recognise(row_names + headings):
+                return program, headings
+        return None, self.header
 
     def is_square(self) -> bool:
         """Whether the rows are the columns again. A variable called "class" is then no label."""
-        rows, size = self.rows, len(self.rows)
-        if not 1 < size <= len(self.columns) <= size + 6 or self.options.covariance is False:
+        table = self._table()
+        columns = square.find_columns(self.grid, table.rows, table.indices)
+        if columns is None or self.options.covariance is False:
             return False
-        words = self.columns[(block(self.grid.kinds, rows[:3], self.columns) == TEXT).any(axis=0)]
-        numeric = np.setdiff1d(self.columns, words)
-        for columns in (numeric[-size:], numeric[:size]) if len(numeric) >= size else ():
-            corner = block(self.grid.numbers, rows[: square.CORNER], columns[: square.CORNER])
-            if square.classify(corner, has_same_names=False):
-                others = np.setdiff1d(self.columns, columns).tolist()
-                self._describe(dict.fromkeys(words.tolist(), Reason.TEXT))
-                self._describe(dict.fromkeys(others[:1], Reason.IDENTIFIER))
-                self._describe(dict.fromkeys(others, Reason.ANNOTATION))
-                return True
-        return False
+        others = np.setdiff1d(self.columns, columns).tolist()
+        self._describe(dict.fromkeys(others[:1], Reason.IDENTIFIER))
+        self._describe(dict.fromkeys(others, Reason.ANNOTATION))
+        return True
 
     def guess_from_contents(self) -> None:
         may_guess_rows = self.options.label_rows is None
@@ -147,8 +150,8 @@ class _Draft:
             self.annotated |= unannotated_rows(self._table(), self.described)
             self.annotated |= undated_rows(self._table()) | quality_rows(self._table())
         if self.program:
-            last = max(programs.headed(self.program.through, self.header), default=-1)
-            kept = programs.headed(self.program.bookkeeping, self.header)
+            last = max(programs.headed(self.program.through, self.headings), default=-1)
+            kept = programs.headed(self.program.bookkeeping, self.headings)
             self._describe(dict.fromkeys(self._known_names(), Reason.IDENTIFIER))
             self._describe(dict.fromkeys([*range(last + 1), *kept], Reason.BOOKKEEPING))
         self._describe(keys.key_columns(self._table(), self.described))
@@ -321,7 +324,7 @@ class _Draft:
         return names
 
     def _known_names(self) -> list[int]:
-        return programs.headed(self.program.names, self.header)[:1] if self.program else []
+        return programs.headed(self.program.names, self.headings)[:1] if self.program else []
 
     def _name_column(self, features_in_rows: bool) -> int | None:
         if self.options.name_column is not None:

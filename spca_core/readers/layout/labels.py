@@ -134,10 +134,13 @@ def feature_labels(view: Columns, taken: Reasons) -> Reasons:
     """Annotations such as a gene's length, when the other columns are observations."""
     free = view.without(taken)
     found = _repeated_axes(view, taken, free)
-    for column in _ends(free):
-        name = view.header[column]
-        if any(test(name) for test in _ABOUT_FEATURES) and not vocabulary.names_observations(name):
-            found.setdefault(column, Reason.ANNOTATION)
+    names = {
+        name
+        for name in {view.header[column] for column in _ends(free)}
+        if any(test(name) for test in _ABOUT_FEATURES) and not vocabulary.names_observations(name)
+    }
+    # A heading such as "Detection Pval" may recur after every sample.
+    found = {c: Reason.ANNOTATION for c in free.tolist() if view.header[c] in names} | found
     if len(free) and _is_summary(view, int(free[-1]), view.without(taken | found)[:-1]):
         found[int(free[-1])] = Reason.SUMMARY
     if Reason.AXIS not in taken.values():

@@ -5,9 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from spca_core.readers import vocabulary
-from spca_core.readers.grid import spread
+from spca_core.readers.grid import Indices, spread
 from spca_core.readers.layout.columns import Columns, Reason, Reasons
 from spca_core.readers.layout.keys import choose_name_column
 from spca_core.readers.sequences import is_class_codes, is_dates, numbered_run
@@ -148,11 +149,19 @@ def _identity_clues(view: Columns, described: Reasons, block: list[int]) -> list
     if count < 2:
         return []
     free = spread(np.array(block, dtype=np.intp) if block else view.without(described), 200)
-    sizes = view.sizes(free[[not vocabulary.names_annotation(view.header[c]) for c in free]])
-    sizes = sizes[~np.isnan(sizes)]
+    free = free[[not vocabulary.names_annotation(view.header[column]) for column in free]]
+    return [Clue(STRONG, "the rows are annotated as features are")] * _are_alike(view, free)
+
+
+def _are_alike(view: Columns, columns: Indices) -> bool:
+    """Of one size, and large in the same rows."""
+    sizes = view.sizes(columns)
+    columns, sizes = columns[~np.isnan(sizes)], sizes[~np.isnan(sizes)]
     if len(sizes) < 2 or np.mean(np.abs(sizes - np.median(sizes)) < 0.5) < 0.7:
-        return []
-    return [Clue(STRONG, "the rows are annotated as features are")]
+        return False
+    ranks = pd.DataFrame(view.sample(spread(columns, 20))).rank()
+    correlations = ranks.corr().fillna(0).to_numpy()
+    return bool(correlations[np.triu_indices(len(correlations), 1)].mean() > 0.2)
 
 
 def _first_rows_clues(view: Columns, key: int) -> list[Clue]:
