@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from spca_core.analysis import Problem, Result, pose, solve, steps
+from spca_core.analysis.in_memory import refuse_what_needs_memory
+from spca_core.chunked import require_in_memory
 from spca_core.data.intake import as_dataset
 from spca_core.errors import InputError
 from spca_core.extensions.step import Step
@@ -151,6 +153,7 @@ def suggest(data: Any, *, n_samples: int | None = None, limits: Limits = DEFAULT
         For `fit(data, **advice)`. Its `reasons` hold a sentence for each keyword.
     """
     dataset = as_dataset(data, n_samples, limits)
+    require_in_memory(dataset.values, "Suggesting settings", "Choose them yourself")
     advice = advise(dataset)
     if n_samples is None:
         return advice
@@ -184,7 +187,9 @@ def _set_up(
     data: Any, *, n_samples: int | None = None, limits: Limits = DEFAULT_LIMITS, **options: Any
 ) -> tuple[Problem, Settings, list[str]]:
     settings = Settings(**options)
-    problem = pose(as_dataset(data, n_samples, limits), settings.for_data)
+    dataset = as_dataset(data, n_samples, limits)
+    refuse_what_needs_memory(dataset, settings)
+    problem = pose(dataset, settings.for_data)
     return problem, *resolve_auto(problem, settings, limits)
 
 

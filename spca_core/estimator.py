@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from spca_core import validation as valid
 from spca_core.api import fit
+from spca_core.chunked import require_in_memory
 from spca_core.data.intake import as_frame, as_matrix
 from spca_core.data.rowwise import stored
 from spca_core.errors import InputError
@@ -173,6 +174,7 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
         return Unseen(self._scorer.preparation, self._validated(X)).share(self.components_.T)
 
     def _validated(self, X: Any, *, reset: bool = False) -> Any:
+        require_in_memory(X, "The scikit-learn estimator", "Use spca_core.fit")
         if isinstance(X, np.ma.MaskedArray):
             X = np.ma.filled(X.astype(np.float64), np.nan)
         elif (frame := as_frame(X, self.limits or DEFAULT_LIMITS)) is not None:

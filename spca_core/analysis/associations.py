@@ -10,6 +10,7 @@ from scipy.special import fdtrc
 from spca_core.analysis.labels import levels, quantity
 from spca_core.analysis.observations import require_observations
 from spca_core.analysis.result import Result
+from spca_core.chunked import is_chunked
 from spca_core.data.dataset import GROUP_LABEL, Dataset
 from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array
@@ -171,9 +172,10 @@ def _totals_and_gaps(data: Dataset) -> tuple[Array, Array]:
     if not data.n_missing:
         totals, gaps = _row_sums(data.values), np.zeros(data.n)
     else:
-        parts = [np.asarray(data.values[rows]) for rows in chunks(data.n, data.p, 2**20)]
-        gaps = np.concatenate([np.isnan(part).mean(axis=1) for part in parts])
-        sums = np.concatenate([np.nansum(part, axis=1, dtype=np.float64) for part in parts])
+        slices = [slice(None)] if is_chunked(data.values) else chunks(data.n, data.p, 2**20)
+        parts = [data.values[rows] for rows in slices]
+        gaps = np.concatenate([_row_sums(np.isnan(part)) for part in parts]) / data.p
+        sums = np.concatenate([_row_sums(np.where(np.isnan(part), 0, part)) for part in parts])
         totals = sums / np.where(gaps < 1, 1 - gaps, np.nan)
     # Shares of a whole, or rows that were centred, have totals that differ only by rounding.
     largest = float(np.fmax.reduce(np.abs(totals), initial=0.0))
@@ -212,7 +214,6 @@ def _makes_the_total(result: Result, j: int, totals: Array) -> bool:
     values = result.data.values[:, own]
     sums = _row_sums(values)
     if result.data.n_missing:
-        values = np.asarray(values)
         sums = _row_sums(np.where(np.isnan(values), np.nanmean(values, axis=0), values))
     rest = _rank_test("", TOTAL, totals - sums, result.scores[:, [j]] / result.problem.sigma)
     return rest is None or bool(rest.explained[0] < _FOLLOWS / 2)

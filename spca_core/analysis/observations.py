@@ -7,7 +7,7 @@ from scipy.special import chdtri, ndtri
 
 from spca_core.analysis.result import Result
 from spca_core.errors import InputError
-from spca_core.extensions.covariance import PreparedCovariance, SparseCovariance, chunks
+from spca_core.extensions.covariance import DataCovariance
 from spca_core.method.arrays import Array, Indices
 
 _FALSE_ALARMS = 0.025  # nominal chance that each cut flags anything at all in Gaussian data
@@ -64,10 +64,12 @@ def distances(result: Result) -> Distances:
     scores = result.scores / sigma
     tail, standard = _FALSE_ALARMS / len(scores), whitened(result, result.scores)
 
-    squares = _squared_lengths(result.problem.covariance)
+    covariance = result.problem.covariance
+    assert isinstance(covariance, DataCovariance)
+    squares = covariance.squared_lengths()
     left = squares - np.sum(scores**2, axis=1)
     # What is left of an observation that lies in the subspace is rounding error.
-    left[left <= 1e3 * np.finfo(result.problem.covariance.values.dtype).eps * squares.max()] = 0.0
+    left[left <= 1e3 * np.finfo(covariance.values.dtype).eps * squares.max()] = 0.0
     # The cube root of a sum of squares is close to normal (Wilson and Hilferty).
     roots = np.cbrt(left)
     middle = np.median(roots)
@@ -104,19 +106,3 @@ def ellipse(points: Array) -> Array | None:
 def require_observations(result: Result) -> None:
     if result.data.covariance_n is not None:
         raise InputError("A covariance matrix has no observations. Fit the observations instead.")
-
-
-def _squared_lengths(covariance: PreparedCovariance) -> Array:
-    """Of each centred and weighted observation, without a copy of the data."""
-    values, mean, weights = covariance.values, covariance.mean, covariance.weights
-    if isinstance(covariance, SparseCovariance):
-        offset = mean * weights
-        stored = [
-            ((values[rows] * weights) ** 2).sum(axis=1)
-            for rows in chunks(covariance.n, values.nnz // covariance.n, cells=2**20)
-        ]
-        return np.asarray(
-            np.concatenate(stored) - 2 * values @ (offset * weights) + offset @ offset
-        )
-    parts = (((values[rows] - mean) * weights) ** 2 for rows in chunks(covariance.n, covariance.p))
-    return np.concatenate([part.sum(axis=1) for part in parts])

@@ -1,12 +1,14 @@
 """What is settled before ITSPCA's loop: the start and the levels. Each departure gets a note."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from spca_core.analysis.dimension import note_low_rank
 from spca_core.analysis.problem import Problem
+from spca_core.chunked import is_chunked
 from spca_core.errors import InputError
 from spca_core.extensions import levels
 from spca_core.extensions.screening import ScreenedProduct
@@ -17,6 +19,7 @@ from spca_core.method.covariance import Eigenpairs
 from spca_core.method.itspca import Levels, fixed, paper_levels
 from spca_core.method.start import big_features
 from spca_core.method.subspace import independent_columns
+from spca_core.method.thresholding import RULES
 from spca_core.settings import Settings
 
 
@@ -64,11 +67,30 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
         levels_for = levels.within_budget(allowed)
     else:
         levels_for = levels.tracking(covariance, gamma) if dense else fixed(usual)
-    # Screening needs levels known in advance, and a rule that is sure to kill what is below them.
-    times_s: Callable[[Array], Array] = covariance.times
-    if not dense and not callable(settings.threshold):
-        times_s = ScreenedProduct(covariance, usual)
-    return Plan(Step.of(columns), levels_for, times_s, pairs.values)
+    return Plan(
+        Step.of(columns), levels_for, _product(problem, settings, usual, dense), pairs.values
+    )
+
+
+def _product(
+    problem: Problem, settings: Settings, usual: Array, dense: bool
+) -> Callable[[Array], Array]:
+    """S @ Q, without the work or the traffic of entries that thresholding will kill."""
+    covariance = problem.covariance
+    if callable(settings.threshold):  # which may keep any entry
+        return covariance.times
+    if is_chunked(covariance.values) and len(covariance.values.chunks[0]) == 1:
+        from spca_core.chunked import thresholding
+        from spca_core.chunked.covariance import ChunkedCovariance
+
+        assert isinstance(covariance, ChunkedCovariance)
+        if settings.n_nonzero is not None:
+            most = int(budgets(problem, settings, len(usual)).max())
+            return partial(thresholding.within_budget, covariance, most)
+        gamma = float(settings.gamma) if dense else None
+        return thresholding.AboveLevels(covariance, RULES[settings.threshold], usual, gamma)
+    # Screening needs levels that are known in advance.
+    return covariance.times if dense else ScreenedProduct(covariance, usual)
 
 
 def budgets(problem: Problem, settings: Settings, m: int) -> Indices:

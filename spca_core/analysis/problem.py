@@ -12,6 +12,7 @@ import numpy as np
 import scipy.sparse
 
 from spca_core.caching import cached_property
+from spca_core.chunked import is_chunked
 from spca_core.data.dataset import Dataset
 from spca_core.data.moments import column_moments
 from spca_core.data.preparation import DataSettings, Preparation, Prepared, prepare
@@ -144,9 +145,13 @@ def pose(data: Dataset, settings: DataSettings) -> Problem:
         mean = np.zeros(data.p)
 
     sigma = _noise_level(spread[weights > 0], settings.noise_variance)
-    kind: type[GivenCovariance | SparseCovariance | DenseCovariance] = DenseCovariance
+    kind: type[PreparedCovariance] = DenseCovariance
     if data.covariance_n is not None:
         kind = GivenCovariance
+    elif is_chunked(values):
+        from spca_core.chunked.covariance import ChunkedCovariance
+
+        kind = ChunkedCovariance
     elif scipy.sparse.issparse(values):
         kind = SparseCovariance
         values, mean = without_offsets(values, mean, spread / np.where(weights, weights, 1))
@@ -183,7 +188,12 @@ def _in_wavelets(
         spread = np.sqrt(np.maximum(np.diag(coefficients), 0.0))
         real = spread > np.sqrt(_ROUNDING) / 30
     else:
-        coefficients = wavelets.analyse_rows(values, preparation.mean / unit, weights)
+        analyse = partial(wavelets.analyse_rows, mean=preparation.mean / unit, weights=weights)
+        if is_chunked(values):
+            from spca_core.chunked.blocks import on_whole_rows
+
+            analyse = partial(on_whole_rows, analyse)
+        coefficients = analyse(values)
         spread = np.hypot(*column_moments(coefficients))
         real = spread > _ROUNDING
     return coefficients, size * spread * real, size * real

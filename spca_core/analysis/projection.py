@@ -12,6 +12,7 @@ import scipy.sparse
 from spca_core import validation as valid
 from spca_core.analysis.observations import Distances, distances, require_observations, whitened
 from spca_core.analysis.result import Result
+from spca_core.chunked import require_in_memory
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.data.intake import as_dataset
 from spca_core.data.matching import are_positions
@@ -71,6 +72,7 @@ def project(result: Result, new_data: Any) -> Projection:
     """Features are matched by name, and one that is absent counts as missing."""
     require_observations(result)
     data, fitted = as_dataset(new_data), result.data.feature_names
+    require_in_memory(data.values, "project", "Use transform for the scores")
     columns, notes = _columns(result.data, data)
     lacking = (columns == _ABSENT) & (result.problem.preparation.weights != 0)
     absent = [fitted[v] for v in np.flatnonzero(lacking)]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy.sparse
 
 from spca_core.analysis.problem import Problem
 from spca_core.data.preparation import Preparation
@@ -65,8 +66,10 @@ class Scorer:
         )
         predicted = lacking > self.most_lacking + 1e-9
         support, identity = nonzero_rows(self.basis), np.eye(self.basis.shape[1])
-        for row in np.flatnonzero(predicted):
-            absent = self.basis[support[np.isnan(rows[row, support])]]
+        which = np.flatnonzero(predicted)
+        gaps = np.asarray(np.isnan(rows[:, support][which])) if which.size else ()
+        for row, missing in zip(which, gaps, strict=True):
+            absent = self.basis[support[missing]]
             lost = absent.T @ absent
             precision = (identity - lost) @ self.signal_to_noise + identity
             scores[row] += lost @ self.signal_to_noise @ np.linalg.solve(precision, scores[row])
@@ -75,7 +78,7 @@ class Scorer:
 
 def lacking_shares(rows: Any, basis: Array) -> Array:
     """For each row, the largest share of any one component that lies in its missing cells."""
-    if not isinstance(rows, np.ndarray) or not basis.size:
+    if scipy.sparse.issparse(rows) or not basis.size:
         return np.zeros(rows.shape[0])
     support = nonzero_rows(basis)
     return np.asarray((np.isnan(rows[:, support]) @ basis[support] ** 2).max(axis=1))

@@ -15,6 +15,7 @@ from scipy.special import gammaincinv
 
 from spca_core.analysis.problem import Problem
 from spca_core.analysis.result import Result
+from spca_core.chunked import lowest
 from spca_core.data.rowwise import stored
 from spca_core.data.spiked_model import MAX_SPIKES
 from spca_core.extensions.covariance import DataCovariance
@@ -126,11 +127,12 @@ def looks_unlogged(problem: Problem) -> bool:
         values = data.values.data[:: 1 + data.values.nnz // 2**16]
     else:
         values = data.values[:: 1 + data.n // 256, _sample(problem.preparation.kept, 4 * _SAMPLE)]
+    values = np.asarray(values)
     values = values[~np.isnan(values)]
     if values.size < _FEWEST or values.min() < 0 or not values.any():
         return False
     middle, top = np.quantile(values[values > 0], [0.5, 0.99])
-    return bool(top / 10 > middle and np.nanmin(stored(data.values)) >= 0)
+    return bool(top / 10 > middle and lowest(stored(data.values)) >= 0)
 
 
 def _sample(features: Indices, count: int) -> Indices:

@@ -11,6 +11,7 @@ from typing import Any
 from spca_core import validation as valid
 from spca_core.analysis.projection import project, read_alike
 from spca_core.api import fit
+from spca_core.cli import cluster
 from spca_core.cli.fit_flags import MEGABYTE, add_flags
 from spca_core.cli.fit_setup import applicable, kept, requested
 from spca_core.data.dataset import Dataset
@@ -41,9 +42,19 @@ def run(options: argparse.Namespace) -> None:
 def _run(options: argparse.Namespace) -> None:
     limits = _limits(options)
     setup, stated = requested(options, limits)
+    if cluster.is_wanted(options, limits):
+        with cluster.on_cluster(options, setup.read_options) as data:
+            _fit(data, setup, stated, options, limits)
+    else:
+        sheet = getattr(options, "sample_sheet", None)
+        _fit(_dataset(setup, options.files, sheet, limits), setup, stated, options, limits)
+
+
+def _fit(
+    data: Dataset, setup: Setup, stated: dict[str, Any], options: argparse.Namespace, limits: Limits
+) -> None:
     sheet, second = getattr(options, "sample_sheet", None), getattr(options, "project", None)
-    data = _dataset(setup, options.files, sheet, limits).with_groups(dict(setup.groups))
-    data = kept(data, setup, options)
+    data = kept(data.with_groups(dict(setup.groups)), setup, options)
     setup = replace(setup, left_out=tuple(data.left_out.sample_names) if data.left_out else ())
     new = second and _read_second(second, data, setup, limits)  # a bad file need not wait for a fit
     reasons = {}

@@ -10,6 +10,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from spca_core.cli import cluster
 from spca_core.declaration import Choice, Declaration, Switch, Whole, declarations
 from spca_core.export.summary import flag
 from spca_core.limits import DEFAULT_LIMITS
@@ -57,6 +58,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     for option in fields(ReadOptions):
         add(flag(option.name), help=option.metadata["help"], **_READING[option.metadata["kind"]])
     add("--sample-sheet", type=Path, metavar="F", help="More labels, joined by identifier.")
+
+    cluster.add_flags(_section(parser, "a Zarr store or a large .npy file, fitted with Dask"))
 
     add = _section(parser, "limits")
     for name, default, text in (

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from spca_core.chunked import computed, is_chunked
 from spca_core.method.arrays import Array
 
 _MOST_ROWS, _MOST_CELLS = 500, 200_000
@@ -15,8 +16,12 @@ def glimpse(values: Any, row_sizes: Array | None = None) -> Array:
     (n, p), rng = values.shape, np.random.default_rng(0)
     rows = np.sort(rng.permutation(n)[:_MOST_ROWS])
     columns = np.sort(rng.permutation(p)[: _MOST_CELLS // len(rows)])
-    is_sparse = scipy.sparse.issparse(values)
-    sample = values[rows][:, columns].toarray() if is_sparse else values[np.ix_(rows, columns)]
+    if scipy.sparse.issparse(values):
+        sample = values[rows][:, columns].toarray()
+    elif is_chunked(values):
+        (sample,) = computed("a sample", values[:, columns][rows])
+    else:
+        sample = values[np.ix_(rows, columns)]
     return np.asarray(sample if row_sizes is None else sample / row_sizes[rows, None], np.float64)
 
 

@@ -71,7 +71,7 @@ class Dataset:
 
     @cached_property
     def n_missing(self) -> int:
-        stored = self.values if isinstance(self.values, np.ndarray) else self.values.data
+        stored = self.values.data if scipy.sparse.issparse(self.values) else self.values
         return int(np.count_nonzero(np.isnan(stored)))
 
     def without(self, observations: Any) -> "Dataset":

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from spca_core.chunked import computed, require_in_memory
 from spca_core.method.arrays import Array, Indices
 
 _ENOUGH_FEATURES = 100
@@ -25,6 +26,7 @@ class Depth:
 
     @classmethod
     def learn(cls, values: Any) -> "Depth":
+        require_in_memory(values, 'normalize="depth"', 'Use normalize="total"')
         totals = row_totals(values)
         counted = values if np.all(totals > 0) else values[np.flatnonzero(totals > 0)]
         seen = np.asarray((counted > 0).sum(axis=0))
@@ -43,6 +45,7 @@ class Depth:
 
     def factors(self, values: Any) -> Array:
         """1 for an observation without a count, which no factor would change."""
+        require_in_memory(values, 'normalize="depth"', 'Fit with normalize="total"')
         factors = row_totals(values) / self.total
         if self.features.size:
             ratios = _dense(values[:, self.features]) / self.typical
@@ -58,7 +61,8 @@ def row_totals(values: Any) -> Array:
     if scipy.sparse.issparse(values):
         return np.asarray(values.sum(axis=1), dtype=np.float64)
     present = np.maximum(np.count_nonzero(~np.isnan(values), axis=1), 1)
-    return np.asarray(np.nansum(values, axis=1, dtype=np.float64) * values.shape[1] / present)
+    totals = np.nansum(values, axis=1, dtype=np.float64) * values.shape[1] / present
+    return np.asarray(computed("totals of the observations", totals)[0])
 
 
 def _dense(values: Any) -> Array:

@@ -13,6 +13,7 @@ import pandas as pd
 import scipy.sparse
 
 from spca_core import validation as valid
+from spca_core.chunked import is_chunked, require_in_memory
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.errors import InputError
 from spca_core.limits import DEFAULT_LIMITS, Limits
@@ -48,6 +49,8 @@ def named_dataset(data: Any, limits: Limits = DEFAULT_LIMITS) -> Dataset | None:
 
 def as_frame(data: Any, limits: Limits = DEFAULT_LIMITS) -> pd.DataFrame | None:
     """A table with column names as a DataFrame whose numbers have a numeric type, or None."""
+    if is_chunked(data):
+        return None
     is_records = isinstance(data, np.ndarray) and bool(data.dtype.names)
     converts = _converts_to_frame(data)
     if not (is_records or converts or isinstance(data, pd.DataFrame | Mapping)):
@@ -125,7 +128,12 @@ def as_matrix(data: Any, limits: Limits = DEFAULT_LIMITS, *, row_allowed: bool =
         return _from_annotated(data, limits).values
     if (frame := as_frame(data, limits)) is not None:
         data = frame
-    values = data if scipy.sparse.issparse(data) else _as_array(data)
+    if is_chunked(data):
+        from spca_core.chunked.blocks import checked
+
+        values = checked(data)
+    else:
+        values = data if scipy.sparse.issparse(data) else _as_array(data)
     if row_allowed and values.ndim == 1:
         values = values.reshape(1, -1)
     if values.ndim != 2 or 0 in values.shape:
@@ -135,7 +143,8 @@ def as_matrix(data: Any, limits: Limits = DEFAULT_LIMITS, *, row_allowed: bool =
         )
     if values.dtype.kind not in "biuf":
         raise InputError(f"The data are of type {values.dtype}. Give real numbers.")
-    limits.check_cells(values.size)
+    if not is_chunked(values):  # which is never in memory
+        limits.check_cells(values.size)
     if values.dtype not in (np.float32, np.float64):
         values = values.astype(np.float64)
     return _canonical(values) if scipy.sparse.issparse(values) else values
@@ -206,6 +215,7 @@ def _check_covariance(dataset: Dataset) -> None:
             "rows as observations with covariance=False."
         )
     matrix = dataset.values
+    require_in_memory(matrix, "A covariance matrix (n_samples)", "Give the observations")
     remedy = "Give a covariance matrix, or leave n_samples out to fit observations."
     if scipy.sparse.issparse(matrix) or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"With n_samples the data must be a dense square matrix. {remedy}")

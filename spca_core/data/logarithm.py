@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from spca_core.chunked import computed, is_chunked, lowest, per_feature
 from spca_core.data.counts import are_counts, glimpse
 from spca_core.errors import InputError
 from spca_core.method.arrays import Array
@@ -24,7 +25,7 @@ class Logarithm:
     def learn(cls, values: Any, raw: Any, pseudocount: float | str) -> "Logarithm":
         """From `values`, which are `raw` after any normalisation."""
         is_sparse = scipy.sparse.issparse(values)
-        met_zeros = is_sparse or bool(np.any(values == 0))
+        met_zeros = is_sparse or bool(*computed("a search for zeros", np.any(values == 0)))
         if pseudocount == "auto":
             pseudocount = met_zeros and _one_is_in_scale(glimpse(raw))
         if pseudocount:
@@ -32,6 +33,11 @@ class Logarithm:
         if is_sparse:
             smallest, positive = np.full(values.shape[1], np.inf), values.data > 0
             np.minimum.at(smallest, values.indices[positive], values.data[positive])
+        elif is_chunked(values):
+            (smallest,) = computed(
+                "smallest values", lowest(np.where(values > 0, values, np.inf), 0)
+            )
+            smallest = smallest.astype(np.float64)
         else:
             smallest = values.min(axis=0, where=values > 0, initial=np.inf).astype(np.float64)
         return cls(0.0, np.where(np.isfinite(smallest), smallest / 2, 1.0), met_zeros, is_sparse)
@@ -44,10 +50,10 @@ class Logarithm:
 
     def apply(self, values: Any) -> Any:
         is_sparse = scipy.sparse.issparse(values)
-        lowest = np.fmin.reduce(values.data if is_sparse else values, axis=None, initial=np.inf)
-        if lowest < 0:
+        (least,) = computed("the smallest value", lowest(values.data if is_sparse else values))
+        if least < 0:
             raise InputError(
-                f"The data go down to {lowest:g}, which has no logarithm. They may be logged "
+                f"The data go down to {least:g}, which has no logarithm. They may be logged "
                 "already: turn the log off, or raise the values to a positive floor first."
             )
         if self.floors is None:
@@ -62,8 +68,9 @@ class Logarithm:
             logs.data = np.log2(logs.data / self.floors[logs.indices])
             return logs
         dense = values.toarray() if is_sparse else values
-        floored = np.where(dense == 0, self.floors, dense) if is_sparse or not lowest else dense
-        return np.log2(floored / self.floors if self.keeps_zeros else floored, dtype=np.float64)
+        floors = per_feature(dense, self.floors)
+        floored = np.where(dense == 0, floors, dense) if is_sparse or not least else dense
+        return np.log2(floored / floors if self.keeps_zeros else floored, dtype=np.float64)
 
     def undo(self, logs: Array) -> Array:
         if self.floors is None:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.sparse
 
+from spca_core.chunked import is_chunked
 from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array
 
@@ -20,8 +21,11 @@ class Moments(NamedTuple):
 
 def column_moments(values: Any) -> Moments:
     """Not finite for a column that holds NaN or infinity, which saves a pass to look for them."""
+    measure = (
+        _sparse if scipy.sparse.issparse(values) else _chunked if is_chunked(values) else _dense
+    )
     with np.errstate(all="ignore"):
-        mean, variance = _sparse(values) if scipy.sparse.issparse(values) else _dense(values)
+        mean, variance = measure(values)
         spread = np.sqrt(np.maximum(variance, 0.0))
         # Arithmetic on a constant can leave differences in the last digit.
         spread[spread <= 4 * np.finfo(np.float64).eps * np.abs(mean)] = 0.0
@@ -49,6 +53,27 @@ def _from_first_row(values: Any) -> tuple[Array, Array]:
             sums[columns] += np.ones(len(tile)) @ tile
             squares[columns] += np.einsum("ij,ij->j", tile, tile)
     return origin + sums / n, squares / n - (sums / n) ** 2
+
+
+def _chunked(values: Any) -> tuple[Array, Array]:
+    from spca_core.chunked import blocks
+
+    tasks = (blocks.combined(column, _pooled) for column in blocks.on_each(_of_block, values).T)
+    _, means, variances = zip(*blocks.compute("means and variances", *tasks), strict=True)
+    return np.concatenate(means), np.concatenate(variances)
+
+
+@np.errstate(all="ignore")
+def _of_block(block: Any) -> tuple[int, Array, Array]:
+    return len(block), *_dense(np.asarray(block))
+
+
+@np.errstate(all="ignore")
+def _pooled(parts: list[tuple[int, Array, Array]]) -> tuple[int, Array, Array]:
+    counts, means, variances = map(np.array, zip(*parts, strict=True))
+    shares, offsets = counts / counts.sum(), means - means[0]
+    shift = shares @ offsets
+    return counts.sum(), means[0] + shift, shares @ (variances + (offsets - shift) ** 2)
 
 
 def _sparse(values: Any) -> tuple[Array, Array]:

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.sparse
 
 from spca_core import validation as valid
+from spca_core.chunked import computed, is_chunked, lowest, per_feature, require_in_memory
 from spca_core.data.dataset import Dataset
 from spca_core.data.moments import column_moments
 from spca_core.data.rowwise import Rowwise, stored
@@ -70,13 +71,19 @@ class Preparation:
     @_refusing_overflow()
     def apply(self, rows: Any, only: Indices | None = None) -> Array:
         """The prepared rows, or only those at some positions, dense."""
-        values = self._cleaned(rows, only)
+        if only is None:
+            require_in_memory(rows, "Preparing every observation")
+        (values,) = computed("a few observations", self._cleaned(rows, only))
         dense = values.toarray() if scipy.sparse.issparse(values) else values
         return np.asarray((dense - self.mean) * self.weights)
 
     @_refusing_overflow()
     def project(self, rows: Any, basis: Array) -> Array:
-        """apply(rows) @ basis, without making sparse rows dense."""
+        """apply(rows) @ basis, without making sparse rows dense or loading chunked ones."""
+        if is_chunked(rows):
+            from spca_core.chunked.covariance import project
+
+            return project(self._cleaned(rows), self.mean, self.weights, basis)
         if not scipy.sparse.issparse(rows):
             return self.apply(rows) @ basis
         weighted = self.weights[:, None] * basis
@@ -88,12 +95,12 @@ class Preparation:
                 f"The new rows have {rows.shape[1]} features, but the fit had "
                 f"{len(self.weights)}. Give the same features in the same order."
             )
-        if only is None and not np.isfinite(stored(rows)).all():
+        if only is None:
             _refuse_unusable(rows, self.missing, None)
         values = self.rowwise.apply(rows, only)
-        if scipy.sparse.issparse(values) or not np.isnan(values).any():
+        if scipy.sparse.issparse(values) or not (is_chunked(values) or np.isnan(values).any()):
             return values
-        return np.where(np.isnan(values), self.fill, values)
+        return np.where(np.isnan(values), per_feature(values, self.fill), values)
 
 
 class Prepared(NamedTuple):
@@ -201,8 +208,9 @@ def _column_steps(constant: Any, *, center: bool, scale: bool) -> list[str]:
 
 def _at_safe_size(values: Any) -> tuple[Any, float]:
     """The values and their unit: a power of two where squares would overflow or vanish."""
-    entries = stored(values)
+    entries = values.blocks[0, 0] if is_chunked(values) else stored(values)
     sample = np.abs(entries[:: max(1, len(entries) // (8 if entries.ndim == 2 else 2**14))])
+    (sample,) = computed("the size of the values", sample)
     largest = np.max(sample, where=np.isfinite(sample), initial=0.0)
     exponent = int(np.frexp(largest)[1]) - 1
     if abs(exponent) < np.finfo(values.dtype).maxexp // 4:
@@ -216,22 +224,23 @@ def _at_safe_size(values: Any) -> tuple[Any, float]:
 def _fill(values: Any, *, drop: bool) -> tuple[Array, Any, int]:
     """The filled matrix, the features given up on, and the number of cells filled."""
     gaps = np.isnan(values)
-    absent = gaps.any(axis=0) if drop else gaps.all(axis=0)
+    counts, least = computed("missing cells", gaps.sum(axis=0), lowest(values, axis=0))
+    absent = counts > 0 if drop else counts == len(values)
     # Averaging from the lowest value keeps a constant feature exactly constant.
-    lowest = np.nan_to_num(np.fmin.reduce(values, axis=0)).astype(np.float64)
+    least = np.where(absent, 0.0, least).astype(np.float64)
     with np.errstate(over="ignore"):
-        filled = np.nan_to_num(values - lowest, copy=False)
-        means = lowest + filled.sum(axis=0) / np.maximum(len(values) - gaps.sum(axis=0), 1)
-    np.copyto(filled, values)
-    np.copyto(filled, means, where=gaps)
-    filled[:, absent] = 0.0
-    return filled, absent, int(gaps[:, ~absent].sum())
+        above = np.fmax(values - per_feature(values, least), 0.0).sum(axis=0)
+        (above,) = computed("means without missing cells", above)
+        means = np.where(absent, 0.0, least + above / np.maximum(len(values) - counts, 1))
+    filled = np.where(gaps | per_feature(values, absent), per_feature(values, means), values)
+    return filled, absent, int(counts[~absent].sum())
 
 
 def feature_totals(values: Any) -> Array:
     if scipy.sparse.issparse(values):
         return np.asarray(abs(values).sum(axis=0), dtype=np.float64)
-    return np.asarray(np.nansum(np.abs(values), axis=0, dtype=np.float64))
+    totals = np.nansum(np.abs(values), axis=0, dtype=np.float64)
+    return np.asarray(computed("totals of the features", totals)[0])
 
 
 def _rare_features(values: Any, min_count: int) -> Any:
@@ -247,7 +256,8 @@ def _rare_features(values: Any, min_count: int) -> Any:
 
 
 def _empty_rows(data: Dataset, values: Array) -> list[str]:
-    names = [data.sample_names[row] for row in np.flatnonzero(np.isnan(values).all(axis=1))]
+    (empty,) = computed("empty observations", np.isnan(values).all(axis=1))
+    names = [data.sample_names[row] for row in np.flatnonzero(empty)]
     told = f"Observations with no values, which score as the very centre: {valid.listing(names)}."
     return [f"{told} Leave them out."] if names else []
 
@@ -265,9 +275,11 @@ def _refuse_unusable(values: Any, missing: str, data: Dataset | None) -> None:
             )
         return
     refused = ~np.isfinite(values) if missing == "error" else np.isinf(values)
-    if not refused.any():
+    (rows,) = computed("a check of the values", refused.any(axis=1))
+    if not rows.any():
         return
-    row, column = np.unravel_index(refused.argmax(), refused.shape)
+    row = int(rows.argmax())
+    column = int(refused[row].argmax())
     place = f"row {row + 1}, column {column + 1}"
     if data is not None:
         place += f" ({data.sample_names[row]}, {data.feature_names[column]})"

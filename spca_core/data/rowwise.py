@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
+from spca_core.chunked import computed, is_chunked, lowest, per_feature
 from spca_core.data.depth import Depth, row_totals
 from spca_core.data.logarithm import Logarithm
 from spca_core.errors import InputError
@@ -48,8 +49,8 @@ class Rowwise:
         if normalize == "total":
             learnt = cls(normalize, total=abs(float(np.median(row_totals(values)))) or 1.0)
         elif normalize == "depth":
-            _refuse_negative(values)
             learnt = cls(normalize, depth=Depth.learn(values))
+            _refuse_negative(values)
         if log:
             logarithm = Logarithm.learn(learnt._evened_out(values), values, pseudocount)
             learnt = replace(learnt, logarithm=logarithm)
@@ -62,7 +63,8 @@ class Rowwise:
             )
         changes = np.diff(learnt.apply(values), axis=0)
         known = np.maximum(np.count_nonzero(~np.isnan(changes), axis=0), 1)
-        return replace(learnt, mean_change=np.nansum(changes, axis=0, dtype=np.float64) / known)
+        mean_change = np.nansum(changes, axis=0, dtype=np.float64) / known
+        return replace(learnt, mean_change=computed("mean changes", mean_change)[0])
 
     @property
     def description(self) -> list[str]:
@@ -93,7 +95,10 @@ class Rowwise:
         if self.mean_change is None:
             return self._each_by_itself(values if rows is None else values[rows])
         values = values.toarray() if scipy.sparse.issparse(values) else values
-        rows = np.arange(len(values)) if rows is None else rows
+        if rows is None:
+            first = per_feature(values, self.mean_change).reshape(1, -1)
+            whole: Any = np.concatenate([first, np.diff(self._each_by_itself(values), axis=0)])
+            return whole.rechunk(values.chunks) if is_chunked(whole) else whole
         above = values[np.maximum(rows - 1, 0)]
         changes = self._each_by_itself(values[rows]) - self._each_by_itself(above)
         return np.where((rows == 0)[:, None], self.mean_change, changes)
@@ -130,7 +135,8 @@ def _refuse_negative(values: Any) -> None:
 
 
 def _row_lengths(values: Any) -> Array:
-    unit = float(np.fmax.reduce(np.abs(stored(values)), axis=None, initial=0.0)) or 1.0
+    (least,) = computed("the largest value", lowest(-np.abs(stored(values))))
+    unit = -float(least) if least < 0 else 1.0
     return np.asarray(unit * np.sqrt(row_totals((values / unit) ** 2)))
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from spca_core.chunked import is_chunked
 from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.limits import DEFAULT_LIMITS
 from spca_core.readers import ReadOptions
@@ -32,6 +33,31 @@ here = Path(__file__).parent
 path = {path}
 {limits}data = sp.read({arguments})
 '''
+_CHUNKED = '''"""Repeat a fit made with {product}, on Dask's threads.
+
+For other data, give their path: python reproduce.py PATH
+"""
+
+import sys
+from pathlib import Path
+
+import dask.array as da
+import numpy as np
+
+import spca_core as sp
+
+here = Path(__file__).parent
+path = Path({path})
+if path.is_dir():
+    values = da.from_zarr(path, {chunks})
+else:
+    values = da.from_array(np.load(path, mmap_mode="r"), {chunks}, name=False)
+{transposing}{limits}data = sp.Dataset(
+    values=values,
+    feature_names=[f"feature {{v + 1}}" for v in range(values.shape[1])],
+    sample_names=[f"observation {{i + 1}}" for i in range(values.shape[0])],
+)
+'''
 _FIT = """result = sp.fit({arguments})
 
 print(result)
@@ -51,6 +77,9 @@ def script(sourced: SourcedResult) -> str:
     last = ["limits=limits"] * raised
     if setup.source == SIMULATION:
         template, arguments = _SIMULATED, _keywords(asdict(setup.simulation))
+    elif is_chunked(values := sourced.result.data.values):
+        sizes = values.chunksize[:: -1 if setup.read_options.features_in_rows else 1]
+        template, arguments = _CHUNKED.replace("{chunks}", f"chunks={sizes}"), []
     else:
         given = _given(setup.read_options) if sourced.data_path else []
         template, arguments = _READ, ["path", *given]
@@ -63,6 +92,7 @@ def script(sourced: SourcedResult) -> str:
         path=path,
         limits=limits,
         arguments=_lines(arguments + last),
+        transposing="values = values.T\n" * bool(setup.read_options.features_in_rows),
     )
     fitting = ["data", *_keywords(asdict(sourced.result.settings)), *last]
     text = loading + _marks(sourced) + _FIT.format(arguments=_lines(fitting))

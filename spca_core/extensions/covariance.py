@@ -78,14 +78,20 @@ class PreparedCovariance(Covariance):
     def _leading(self, count: int, features: Indices) -> tuple[Array, Array]:
         if self._is_direct(len(features), self.n, count):
             return leading(self.block(features), count)
+        return self._iterated(count, features)
+
+    def _iterated(self, count: int, features: Indices) -> tuple[Array, Array]:
         if len(features) <= self.p // 8:  # a small copy spares each product the other features
             return self.restricted(features)._leading(count, np.arange(len(features)))
 
         def times(vector: Array) -> Array:
             return self.times(pad_rows(vector.reshape(-1, 1), features, self.p))[features]
 
-        tolerance = 1e-6 if self.values.dtype == np.float32 else 1e-11
-        return lanczos(times, len(features), count, tolerance)
+        return lanczos(times, len(features), count, self._accuracy)
+
+    @property
+    def _accuracy(self) -> float:
+        return 1e-6 if self.values.dtype == np.float32 else 1e-11
 
     def _is_direct(self, side: int, other_side: int, count: int) -> bool:
         """Whether to form the Gram matrix with this side, rather than iterate."""
@@ -116,6 +122,10 @@ class DataCovariance(PreparedCovariance):
     @abstractmethod
     def columns(self, features: Indices) -> Array:
         """A few centred and weighted columns, dense."""
+
+    @abstractmethod
+    def squared_lengths(self) -> Array:
+        """Of each centred and weighted observation, without a copy of the data."""
 
     def scores(self, thin: Array) -> Array:
         weighted = self.weights[:, None] * thin
@@ -194,6 +204,12 @@ class SparseCovariance(DataCovariance):
         """A layout that gives up a few columns without a pass over all, if a copy is cheap."""
         return self.values.tocsc() if self.values.nnz <= _CHEAP_COPY else self.values
 
+    def squared_lengths(self) -> Array:
+        values, weights, offset = self.values, self.weights, self.mean * self.weights
+        parts = chunks(self.n, values.nnz // self.n, cells=2**20)
+        stored = np.concatenate([((values[rows] * weights) ** 2).sum(axis=1) for rows in parts])
+        return np.asarray(stored - 2 * (values @ (offset * weights)) + offset @ offset)
+
     def columns(self, features: Indices) -> Array:
         dense = self._by_column[:, features].toarray()
         return np.asarray((dense - self.mean[features]) * self.weights[features])
@@ -228,6 +244,10 @@ def _mean_drowns(mean: Array, spread: Array, dtype: Any) -> Any:
 
 class DenseCovariance(DataCovariance):
     """`values` is a float32 or float64 array, possibly memory-mapped."""
+
+    def squared_lengths(self) -> Array:
+        parts = ((self.values[rows] - self.mean) * self.weights for rows in chunks(self.n, self.p))
+        return np.concatenate([(part**2).sum(axis=1) for part in parts])
 
     def columns(self, features: Indices) -> Array:
         columns = self._gather(slice(None), features)

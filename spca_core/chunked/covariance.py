@@ -1,0 +1,121 @@
+"""The covariance interface for a Dask array. Each block is treated as dense data are.
+
+The client sends and receives matrices that have n or p rows and a few columns, and Gram matrices.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from spca_core.caching import cached_property
+from spca_core.chunked import blocks
+from spca_core.extensions.covariance import DataCovariance, DenseCovariance, chunks
+from spca_core.extensions.eigen import block_lanczos
+from spca_core.method.arrays import Array, Indices
+from spca_core.method.subspace import nonzero_rows, pad_rows
+
+_LARGEST_GRAM = 2048  # its side; each worker holds a few at a time
+
+
+class ChunkedCovariance(DataCovariance):
+    """`values` is a Dask array, in any chunking."""
+
+    @cached_property
+    def statistics(self) -> Any:
+        """What a worker must know of its own features."""
+        vectors = np.array([self.mean, self.weights, self.diagonal])
+        return blocks.kept_by_workers(vectors, self.values)
+
+    def scores(self, thin: Array) -> Array:
+        return project(self.values, self.mean, self.weights, thin)
+
+    def back_project(self, scores: Array) -> Array:
+        beside = self.statistics, blocks.by_rows(scores, self.values)
+        grid = blocks.on_each(_back_project, self.values, *beside)
+        return np.concatenate(blocks.compute("multiplication", *map(blocks.combined, grid.T)))
+
+    def squared_lengths(self) -> Array:
+        grid = blocks.on_each(_squared_lengths, self.values, self.statistics)
+        return np.concatenate(blocks.compute("distances", *map(blocks.combined, grid)))
+
+    def columns(self, features: Indices) -> Array:
+        return np.asarray(blocks.compute("a few columns", self._prepared(features))[0])
+
+    def block(self, features: Indices) -> Array:
+        return _gram("covariances of a few features", self._prepared(features)) / self.n
+
+    def _row_gram(self, features: Indices) -> Array:
+        return _gram("ordinary PCA", self._prepared(features).T)
+
+    def _prepared(self, features: Indices) -> Any:
+        if 2 * len(features) > self.p:  # cheaper than a copy of nearly every block
+            return ((self.values - self.statistics[:1]) * self.statistics[1:2])[:, features]
+        return (self.values[:, features] - self.mean[features]) * self.weights[features]
+
+    def _is_direct(self, side: int, other_side: int, count: int) -> bool:
+        return side <= min(other_side, max(_LARGEST_GRAM, 2 * count))
+
+    def _iterated(self, count: int, features: Indices) -> tuple[Array, Array]:
+        """A pass costs the same for one vector as for dozens, so the method takes blocks."""
+
+        def scores(thin: Array) -> Array:
+            return self.scores(pad_rows(thin, features, self.p))
+
+        def loadings(thin: Array) -> Array:
+            return self.back_project(thin / self.n)[features]
+
+        if len(features) <= self.n:
+            return block_lanczos(
+                lambda v: loadings(scores(v)), len(features), count, self._accuracy
+            )
+        values, left = block_lanczos(lambda u: scores(loadings(u)), self.n, count, self._accuracy)
+        return values, loadings(left)
+
+
+def project(values: Any, mean: Array, weights: Array, thin: Array) -> Array:
+    """((values − mean) · weights) @ thin. Only chunks that meet a non-zero row are read."""
+    active, starts = nonzero_rows(thin), blocks.column_starts(values)
+    if not active.size:
+        return np.zeros((len(values), thin.shape[1]))
+    terms = []
+    for first, column, ends in zip(
+        starts, values.to_delayed().T, pairwise(active.searchsorted(starts)), strict=False
+    ):
+        if (own := active[slice(*ends)]).size:
+            share = blocks.task(_Share, own - first, mean[own], weights[own, None] * thin[own])
+            terms.append([blocks.task(_Share.scores, share, block) for block in column])
+    return np.concatenate(blocks.compute("scores", *map(blocks.combined, zip(*terms, strict=True))))
+
+
+class _Share:
+    """The non-zero rows of a thin matrix that fall in one chunk of columns."""
+
+    def __init__(self, places: Indices, mean: Array, rows: Array) -> None:
+        self._places, self._mean, self._rows = places, mean, rows
+
+    def scores(self, block: Any) -> Array:
+        parts = chunks(len(block), len(self._places), 2**18)
+        return np.concatenate([(block[i, self._places] - self._mean) @ self._rows for i in parts])
+
+
+def as_dense(block: Any, statistics: Array) -> DenseCovariance:
+    """Sums over observations and over features both split into those of the blocks."""
+    return DenseCovariance(np.asarray(block), len(block), *statistics)
+
+
+def _back_project(block: Any, statistics: Array, scores: Array) -> Array:
+    return as_dense(block, statistics).back_project(scores)
+
+
+def _squared_lengths(block: Any, statistics: Array) -> Array:
+    return as_dense(block, statistics).squared_lengths()
+
+
+def _gram(purpose: str, tall: Any) -> Array:
+    bands = blocks.on_each(_gram_of_band, blocks.in_whole_rows(tall))[:, 0]
+    return np.asarray(blocks.compute(purpose, blocks.combined(bands))[0])
+
+
+def _gram_of_band(band: Array) -> Array:
+    return band.T @ band
