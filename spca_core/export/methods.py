@@ -1,5 +1,7 @@
 """A paragraph for the methods section of a paper, true to what was run."""
 
+import numpy as np
+
 from spca_core.analysis import Result
 from spca_core.analysis.selection import noun
 from spca_core.data.spiked_model import Simulation
@@ -27,11 +29,15 @@ _ADAPTIVE = (
     "paper. It learnt a noise variance for each feature, a weight for each observation and a prior "
     "for each component. Missing cells had no weight."
 )
+_CLIPPING = (
+    "Each feature's most extreme residuals were clipped, at three standard deviations or more."
+)
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
     StopReason.SETTLED: "was stopped, with only noise components still moving,",
     StopReason.PLANNED_STEPS: "was stopped, as the paper's theorem prescribes,",
     StopReason.MAX_ITER: "reached the cap on iterations without converging",
+    StopReason.NO_SPIKES: "ended with no component",
     StopReason.CYCLE: "entered a cycle",
     StopReason.WIPED_OUT: "ended, having lost at least one component to thresholding,",
 }
@@ -105,7 +111,8 @@ def _dimension(result: Result, asked: Settings) -> str:
     if settings.method == "adaptive":
         return (
             f"The number of components, {result.m}, was chosen by the fit: one was kept if it "
-            "raised the evidence bound and listed at least three features."
+            "listed at least three features and raised the evidence bound by more than in "
+            "shuffled data."
         )
     if not m:
         return "Neither the rule of Ma (2013) nor parallel analysis found a component."
@@ -136,10 +143,8 @@ def _estimator(result: Result) -> list[str]:
 
 
 def _adaptive(result: Result) -> list[str]:
-    sentences = [
-        _ADAPTIVE,
-        f"The run {_ENDINGS[result.stop_reason]} after {counted(result.n_iter, 'step')}.",
-    ]
+    is_clipped = isinstance(result.data.values, np.ndarray)  # a large sparse matrix is not
+    sentences = [_ADAPTIVE, *[_CLIPPING] * is_clipped, _ending(result)]
     if result.history[-1].stage == Stage.REFINED:
         sentences.append(
             "The basis and scores come from the posterior means of all loadings, listed or not."
@@ -169,8 +174,12 @@ def _itspca(result: Result) -> list[str]:
         "The subspace was estimated by iterative thresholding sparse PCA (Ma 2013, Annals of "
         f"Statistics 41, 772–801), with {rule} thresholding {levels}, starting from "
         f"{_start(result)}.",
-        f"The run {_ENDINGS[result.stop_reason]} after {counted(result.n_iter, 'step')}.",
+        _ending(result),
     ]
+
+
+def _ending(result: Result) -> str:
+    return f"The run {_ENDINGS[result.stop_reason]} after {counted(result.n_iter, 'step')}."
 
 
 def _start(result: Result) -> str:

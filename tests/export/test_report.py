@@ -49,6 +49,19 @@ def test_the_report_holds_everything_and_refers_to_nothing():
         assert words in page.text
 
 
+def test_the_report_and_the_summary_lead_with_what_was_found():
+    sourced = cases.example("leukemia")
+    result, page = sourced.result, Page(report(sourced))
+    first = result.data.feature_names[np.abs(result.loadings[:, 0]).argmax()]
+    story = [f"reconstruct {result.reconstructed_ratio:.0%}", first, "with diagnosis", "Golub"]
+    for text in (page.text, " ".join(summary(sourced).split())):
+        places = [text.index(words) for words in story]
+        assert places == sorted(places)
+    chart, scores = (figure["data"] for figure in page.figures[:2])
+    assert chart[0]["type"] == "heatmap"
+    assert sum(trace.get("fill") == "toself" for trace in scores) == 3  # an ellipse a diagnosis
+
+
 def test_names_add_no_markup_to_the_report():
     page, ordinary = Page(report(cases.awkward())), Page(report(cases.example("leukemia")))
     assert {tag for tag, _ in page.tags} <= {tag for tag, _ in ordinary.tags}
@@ -74,6 +87,11 @@ def test_the_summary_holds_nothing_that_a_terminal_obeys():
         ({"m": 2, "max_iter": 1}, "without converging", "converged"),
         ({"m": 2, "method": "augspca"}, "reconstruction", "iterative"),
         ({"m": 2, "refine": True}, "empirical Bayes", "budget"),
+        ({"m": 2, "n_nonzero": "auto"}, "the smallest tried", "auto"),
+        ({"n_nonzero": "auto"}, "m = 2 was chosen by", "was set"),
+        ({"method": "adaptive"}, "false discovery rate of 5%", "median variance"),
+        ({"method": "adaptive", "m": 1, "fdr": 0.1}, "rate of 10%", "chosen by"),
+        ({"m": 2, "difference": True}, "less the row before it", "left out"),
         ({"m": 2, "gamma": 99}, "lost at least one component", "explains"),
     ],
 )
@@ -85,8 +103,14 @@ def test_the_methods_paragraph_says_what_was_run(two_spikes, options, said, unsa
 
 @pytest.mark.parametrize(
     ("shape", "options"),
-    [((2, 1), {"m": 1}), ((50, 40), {}), ((50, 40), {"m": 2, "gamma": 99})],
-    ids=["tiny", "no spike", "wiped out"],
+    [
+        ((2, 1), {"m": 1}),
+        ((50, 40), {}),
+        ((50, 40), {"m": 2, "gamma": 99}),
+        ((50, 40), {"method": "adaptive"}),
+        ((50, 40), {"method": "adaptive", "m": 2}),
+    ],
+    ids=["tiny", "no spike", "wiped out", "nothing learnt", "nothing listed"],
 )
 def test_next_to_nothing_can_still_be_taken_away(shape, options):
     result = sp.fit(np.random.default_rng(0).standard_normal(shape), **options)
@@ -94,5 +118,8 @@ def test_next_to_nothing_can_still_be_taken_away(shape, options):
     files = {name: build for name, build in files.items() if not name.endswith(".png")}
     archive = zipfile.ZipFile(io.BytesIO(zipped(files)))
     assert archive.namelist() == list(files)
-    assert cases.frame(archive.read("scores.csv")).shape == (shape[0], 1 + result.m)
+    assert cases.frame(archive.read("scores.csv")).filter(like="component").shape == (
+        shape[0],
+        result.m,
+    )
     assert ("figures/scores.svg" in files) == bool(result.m)

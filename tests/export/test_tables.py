@@ -1,10 +1,12 @@
 import csv
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 
 import spca_core as sp
 from spca_core.export import tables
@@ -40,6 +42,25 @@ def test_the_variance_table_stands_beside_pca_and_states_the_preparation():
     assert np.array_equal(table["adjusted variance"], sourced.result.explained_variance_ratio)
     assert (table["cumulative"] < table["PCA cumulative"]).all()
     assert table["preparation"][0].startswith("log2(x); 188 of 5,000 features set aside")
+
+
+def test_the_correlations_and_associations_are_those_of_scipy():
+    sourced = cases.example("leukemia")
+    result, table = sourced.result, exported(sourced, "correlations.csv")
+    v, scores = result.support[0], result.scores[:, 1]
+    expected = scipy.stats.pearsonr(np.log2(result.data.values[:, v]), scores).statistic
+    assert (len(table), table["component 2"][v]) == (5000, pytest.approx(expected))
+    groups = [scores[rows] for rows in result.data.labels.groupby("diagnosis").indices.values()]
+    tests = exported(sourced, "associations.csv").set_index(["label", "component"])
+    assert tests["p"]["diagnosis", 2] == pytest.approx(scipy.stats.f_oneway(*groups).pvalue)
+
+
+def test_the_adaptive_method_adds_probabilities_and_weights(two_spikes):
+    result = sp.fit(two_spikes, m=2, method="adaptive")
+    sourced, headers = replace(cases.simulated(), result=result), ["probability 1", "probability 2"]
+    assert np.array_equal(exported(sourced, "loadings.csv")[headers], result.probabilities)
+    assert exported(sourced, "selected_features.csv")[headers].max(axis=1).min() > 0.2
+    assert np.array_equal(exported(sourced, "scores.csv")["weight"], result.observation_weights)
 
 
 def test_the_history_ends_at_the_result():
