@@ -24,7 +24,12 @@ export default function ({ data, setTriggerValue }) {
   } catch {
     // A browser that allows no storage just starts afresh.
   }
-  if (data.asking && (held || data.waiting)) setTriggerValue("shown", held ?? "none");
+  clearInterval(window.spcaAnswering);
+  if (!data.asking || !(held || data.waiting)) return;
+  // An answer is lost if its run is interrupted, so it is repeated until it has been taken.
+  const answer = () => setTriggerValue("shown", held ?? "none");
+  window.spcaAnswering = setInterval(answer, 3000);
+  answer();
 }
 """
 _NOT_HERE = (
@@ -47,18 +52,17 @@ def restore() -> None:
     }
     hide = f".st-key-{_KEY} {{ display: none; }}"
     holder = st.components.v2.component(_KEY, js=_HOLD_TICKET, css=hide, isolate_styles=False)
-    holder(key=_KEY, data=data, on_shown_change=lambda: _take(st.session_state[_KEY].get("shown")))
+    shown = holder(key=_KEY, data=data, on_shown_change=lambda: None).get("shown")
+    if asking and isinstance(shown, str):
+        _take(shown)
+        st.rerun()
     if session.awaited:  # anything drawn now would be of the wrong data
         st.stop()
 
 
-def _take(ticket: object) -> None:
+def _take(ticket: str) -> None:
     fresh = state.session()
-    if not isinstance(ticket, str) or fresh.has_asked:
-        return
     linked, fresh.awaited, fresh.has_asked = fresh.awaited or fresh.setup, None, True
-    if fresh.upload is not None:
-        return
     if (kept := SHELF.get(ticket)) is None:
         fresh.messages += [_NOT_HERE] * (linked.source == FILE)
         return
