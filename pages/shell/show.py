@@ -67,5 +67,5 @@ def pickable_chart(
         config={"displaylogo": False} | tools,
         theme=None,
         on_select=report,
-        selection_mode=("points", "lasso", "box") if lasso else "points",
+        selection_mode=("points", "lasso") if lasso else "points",
     )

@@ -38,6 +38,7 @@ class Trait(NamedTuple):
     terms: int  # degrees of freedom
     explained: Array  # adjusted R², at least 0
     p: Array
+    alone: int = 0  # observations that are a group by themselves
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,8 @@ def _label_test(name: str, column: "pd.Series[Any]", scores: Array) -> Trait | N
     codes, names = levels(column)
     known = codes >= 0
     means = pd.DataFrame(scores[known]).groupby(codes[known]).transform("mean").to_numpy()
-    return _f_test(name, GROUPS, scores[known], means, len(names) - 1)
+    trait = _f_test(name, GROUPS, scores[known], means, len(names) - 1)
+    return trait and trait._replace(alone=int(np.sum(np.bincount(codes[known]) == 1)))
 
 
 def _rank_test(name: str, kind: str, values: Array, scores: Array) -> Trait | None:
@@ -162,8 +164,10 @@ def _merit(trait: Trait, adjusted: Array, spread: Array) -> tuple[float, float]:
     """What stands after the adjustment counts first, and a large component more than a small."""
     if trait.kind in _DOUBTS:
         return -1.0, 0.0
-    # A label is of less use where it is missing, and where its groups outnumber the colours.
-    shares = trait.explained * spread * trait.n * min(1.0, _MANY_GROUPS / (trait.terms + 1))
+    # A label is of less use where it is missing or sets one observation apart, and where its
+    # groups outnumber the colours.
+    use = (trait.n - trait.alone) * min(1.0, _MANY_GROUPS / (trait.terms + 1))
+    shares = use * trait.explained * spread
     return float(shares[adjusted < LEVEL].sum()), float(shares.sum())
 
 

@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from spca_core.analysis import Result
 from spca_core.analysis.selection import descriptions, named, noun, ranked
+from spca_core.data.dataset import Dataset
 from spca_core.extensions.step import Stage
 from spca_core.figures.marks import feature_axis, separate_peaks, sticks, thinned
 from spca_core.figures.style import (
@@ -32,7 +33,7 @@ def curves_figure(result: Result, components: Sequence[int]) -> go.Figure:
     refined = result.history[-1].stage == Stage.REFINED
     curves = result.basis if refined else problem.to_features(result.loadings)
     rows = [(f"component {j + 1}", component_colour(j), curves[:, j]) for j in components]
-    if has_mean := result.data.axis is not None and result.data.simulation is None:
+    if has_mean := _has_mean_curve(result.data):
         kept = problem.preparation.kept
         mean = np.interp(np.arange(len(x)), kept, problem.preparation.fill[kept])
         rows.insert(0, ("mean", NEUTRAL, mean))
@@ -165,6 +166,10 @@ def _opacity(chances: Array | None) -> Array | None:
 
 def _largest(loading: Array) -> Indices:
     return np.argsort(-np.abs(loading))[: min(np.count_nonzero(loading), _MOST_DOTS)]
+
+
+def _has_mean_curve(data: Dataset) -> bool:
+    return data.axis is not None and data.simulation is None and data.covariance_n is None
 
 
 def _is_scattered(result: Result, loading: Array) -> bool:

@@ -10,7 +10,7 @@ from spca_core.analysis.selection import by_component, is_curve
 from spca_core.figures.marks import feature_axis, thinned
 from spca_core.figures.style import ACCENT, FAINT, NEUTRAL, PALETTE, new_figure, plain_names
 
-_MOST_NAMED = 30
+_MOST_NAMED = 20
 
 
 def reconstruction_figure(result: Result, parts: Reconstruction) -> go.Figure:

@@ -77,12 +77,11 @@ def pairs_figure(
 ) -> go.Figure:
     """A triangle of panels. Axis x1 is component 1 and y1 is component 2, and so on."""
     side, data, traces = min(result.m, MOST_PAIRED) - 1, result.data, list[Trace]()
-    most = 2 * cloud.MOST_POINTS // (side * (side + 1))
     size = float(np.interp(side, [1, 9], [8, 4]) * np.interp(data.n, [60, 1000], [1, 0.7]))
     for pair in combinations(range(side + 1), 2):
         points = result.scores[:, pair]
         panel = cloud.ellipses(data, points, label) if ellipses else []
-        panel += cloud.cloud(data, points, label, selected, max(most, 150), size)
+        panel += cloud.cloud(data, points, label, selected, points_a_pair(result.m), size)
         for kind, new in (projected or {}).items():
             guests = Guests(kind, new.data, new.scores[:, pair])
             panel += cloud.guest_cloud(data, guests, label, size + 2)
@@ -106,7 +105,12 @@ def pairs_figure(
                 "nticks": 4,
                 "exponentformat": "power",
             }
-    return _figure(traces, label).update_layout(layout)
+    return _figure(traces, label).update_layout(layout, legend_itemsizing="constant")
+
+
+def points_a_pair(m: int) -> int:
+    """How many observations each panel of `pairs_figure` draws."""
+    return max(2 * cloud.MOST_POINTS // (m * (m - 1)), 150)
 
 
 def pair_of(x_axis: str, y_axis: str) -> list[int]:

@@ -94,7 +94,7 @@ def test_an_outlier_is_lassoed_left_out_and_stays_out_after_a_reload_and_in_the_
 
     lasso(page, *place_of(page, "scores", 17), reach=12)
     expect(page.get_by_role("button", name="1 selected")).to_be_visible()
-    expect(page.get_by_test_id("stText")).to_have_text("S17 1 of 30 treated")
+    expect(page.get_by_test_id("stText")).to_have_text("S17 group: treated (1 of 30)")
     expect(chart(page, "selection").locator(".ytick").first).to_have_text(re.compile(r"^g1\d$"))
     click(page, "button", "Leave out")
     left_out = page.get_by_text("1 of 60 observations was left out: S17.").first

@@ -47,7 +47,7 @@ def upload(app, label, content):
 
 
 def upload_data(app, content):
-    upload(run(app.switch_page("pages/Data.py")), "Your own file", content)
+    run(run(app.switch_page("pages/Data.py")).file_uploader[0].upload("file", content))
     return run(app.switch_page("pages/Results.py"))
 
 
@@ -187,7 +187,7 @@ def press(app, label, tab="Scores"):
 
 def test_a_labels_value_is_left_out_shown_projected_and_put_back():
     app = choose(open_app("Results", data="leukemia"), "Select", "AML (11) · diagnosis")
-    assert "11 of 11 AML" in texts(app)
+    assert "diagnosis: AML (11 of 11)" in texts(app)
     press(app, "Leave out")
     assert set(result_of(app).data.labels["diagnosis"]) == {"ALL B-cell", "ALL T-cell"}
     run(named(app.button_group, "Show").set_value(["Left out"]))
@@ -243,3 +243,20 @@ def test_names_in_the_lists_stay_plain_text():
     (lists,) = run(AppTest.from_function(page, default_timeout=120)).get("html")
     assert not any(markup in lists.proto.body for markup in ("<a ", "<b id", "<!--", "<script"))
     assert all(name in html.unescape(lists.proto.body) for name in cases.AWKWARD)
+
+
+def test_a_correlation_matrix_gets_the_tabs_that_need_no_observations():
+    matrix = (
+        pd.DataFrame(cases.example("leukemia").result.data.values[:, :30]).add_prefix("g").corr()
+    )
+    saved = Setup(
+        source=FILE, settings=Settings(m=2, n_nonzero=5), read_options=ReadOptions(n_samples=38)
+    )
+    app = upload_data(
+        load_settings(open_app("Results", **SMALL), to_json(saved)), matrix.to_csv().encode()
+    )
+    assert result_of(app).data.covariance_n == 38
+    tabs = [tab.label for tab in app.tabs]
+    assert tabs == ["Loadings", "Features", "Variance", "Take away"]
+    for tab in tabs:
+        assert open_tab(app, tab).get("download_button") or app.dataframe

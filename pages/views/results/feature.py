@@ -13,6 +13,9 @@ def feature_panel(result: Result, feature: Feature, label: str | None) -> None:
     (about,) = descriptions(result, np.array([feature.number]))
     with st.container(gap="xsmall"):
         st.text(f"{feature.name(result)[:120]}\n{about[:160]}".strip())
+        if result.data.covariance_n is not None:
+            st.caption("A covariance or correlation matrix does not hold the values.")
+            return
         figure = feature_figure(result, feature, label, picking.selected())
         has_boxes = figure.layout.xaxis.tickvals is not None
         caption = "A box spans the quartiles; its line is the median." * has_boxes

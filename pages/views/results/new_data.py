@@ -61,6 +61,7 @@ def new_data_tab(result: Result) -> None:
 
 
 def _among_the_first(result: Result, new: Projection) -> None:
+    _summary(result, new)
     with parts.row(vertical_alignment="bottom"):
         label = parts.label_menu(result)
         components = parts.axis_menus(result, 2)
@@ -68,7 +69,6 @@ def _among_the_first(result: Result, new: Projection) -> None:
         parts.download("Projected scores", "projected.csv", lambda: to_csv(new.table()), about)
         about = "Forgets the second file, to make room for another."
         st.button("Remove", "results_remove", about, partial(_keep, None), icon=":material/close:")
-    _summary(result, new)
     left, right = st.columns(2, gap="medium")
     with left:
         figure = scores_figure(result, components, label, ellipses=True, projected={NEW: new})
@@ -92,16 +92,15 @@ def _summary(result: Result, new: Projection) -> None:
     needed, far = len(result.problem.preparation.kept), len(new.distances.outliers)
     summary = (
         f"{new.data.name}: {counted(new.data.n, 'observation')}, "
-        f"{f'{far:,}' if far else 'none'} beyond a cut; "
+        f"{f'{far:,}' if far else 'none'} unlike those fitted; "
         f"{needed - len(new.absent):,} of {needed:,} fitted features matched."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(show.literal(summary), width="content")
-        if new.absent or new.unused:
-            with st.popover("What did not match", type="tertiary", help="Lists every name."):
+        if new.notes:
+            icon = ":material/warning:" if new.absent else None
+            with st.popover("What did not match", type="tertiary", icon=icon, help="And its cost."):
                 show.notes(new.notes)
                 whys = ["not in the new file"] * len(new.absent) + ["not fitted"] * len(new.unused)
-                parts.table(pd.DataFrame({"feature": new.absent + new.unused, "why": whys}))
-    if new.absent or not new.unused:
-        for note in new.notes[: 1 + bool(new.absent)]:
-            st.caption(show.literal(note))
+                if whys:
+                    parts.table(pd.DataFrame({"feature": new.absent + new.unused, "why": whys}))

@@ -12,6 +12,7 @@ from spca_core.analysis import Result
 from spca_core.analysis.observations import Distances, reconstruct
 from spca_core.export.methods import counted
 from spca_core.export.tables import distances_table
+from spca_core.figures.cloud import MOST_POINTS
 from spca_core.figures.reconstruction import reconstruction_figure
 from spca_core.figures.scores import OUTLIER_KEY, outlier_figure, outlier_points
 
@@ -38,7 +39,8 @@ def observations(result: Result) -> None:
         projected = parts.left_out(result) if shows_left_out else {}
         figure = outlier_figure(result, found, label, selected=selected, projected=projected)
         caption = f"{counted(len(found.outliers), 'outlier')}. {OUTLIER_KEY}"
-        on_pick = picking.observations(lambda *_: outlier_points(found))
+        thinned = result.data.n > MOST_POINTS
+        on_pick = picking.observations(lambda *_: outlier_points(found), thinned=thinned)
         parts.chart(result, "outliers", figure, caption, on_pick, lasso=True)
     with right, st.container(gap="xsmall"):
         if len(selected):

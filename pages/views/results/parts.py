@@ -105,7 +105,7 @@ def label_names(result: Result) -> list[str]:
 
 def label_menu(result: Result, title: str = COLOUR_BY, like: str | None = None) -> str | None:
     """It opens on the choice in the menu called `like`, or else on the most telling label."""
-    if not (labels := label_names(result)):
+    if not (labels := label_names(result)) or result.data.covariance_n is not None:
         return None
     best = associations_of(result).best_label
     first = _NO_LABEL if best is None else labels.index(best)

@@ -1,7 +1,6 @@
 """What a click or a lasso on a chart picks. The selection is one for all the tabs."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,27 +27,24 @@ def select(rows: Any = NOBODY) -> None:
     state.keep("results_selection", loaded.data_key(), np.unique(rows).astype(np.intp))
 
 
-def observations(points_on: Callable[[str, str], Array] | None = None) -> Handler:
-    """For a chart that draws only some of the points, `points_on(x axis, y axis)` gives all."""
-    return partial(_pick_observations, points_on)
+def observations(points_on: Callable[[str, str], Array], *, thinned: bool) -> Handler:
+    """If the chart is `thinned`, a lasso also takes what it leaves undrawn.
 
+    `points_on(x axis, y axis)` gives the places of all the observations in a panel.
+    """
 
-def _pick_observations(points_on: Callable[[str, str], Array] | None, event: Event) -> None:
-    marks, outlines = marks_of(event), [*event["lasso"], *map(_corners, event["box"])]
-    rows = [mark for mark in marks if isinstance(mark, int)]
-    if marks and not rows and not outlines and marks[0][0] == FEATURE:
-        pop_up(Feature(marks[0][1], is_coefficient=current.settings().wavelet is not None))
-        return
-    for outline in outlines if points_on else ():
-        assert points_on
-        points = points_on(outline["xref"], outline["yref"])
-        rows += inside(points, outline["x"], outline["y"]).tolist()
-    select(rows)
+    def pick(event: Event) -> None:
+        marks, outlines = marks_of(event), event["lasso"]
+        rows = [mark for mark in marks if isinstance(mark, int)]
+        if marks and not rows and not outlines and marks[0][0] == FEATURE:
+            pop_up(Feature(marks[0][1], is_coefficient=current.settings().wavelet is not None))
+            return
+        for outline in outlines if thinned else ():
+            points = points_on(outline["xref"], outline["yref"])
+            rows += inside(points, outline["x"], outline["y"]).tolist()
+        select(rows)
 
-
-def _corners(box: Event) -> Event:
-    (left, right), (low, high) = box["x"], box["y"]
-    return {**box, "x": [left, right, right, left], "y": [low, low, high, high]}
+    return pick
 
 
 def features(then: Callable[[Feature], None], *, coefficients: bool) -> Handler:

@@ -17,9 +17,11 @@ from spca_core.figures.scores import (
     MOST_PAIRED,
     pair_of,
     pairs_figure,
+    points_a_pair,
     score_points,
     scores_figure,
 )
+from spca_core.method.arrays import Array
 
 _PLANE, _SPACE, _PAIRS = "2D", "3D", "Pairs"
 _ELLIPSES, _ARROWS, _LEFT_OUT = "Ellipses", "Arrows", "Left out"
@@ -87,17 +89,21 @@ def _chart(
 ) -> None:
     projected = parts.left_out(result) if _LEFT_OUT in extras else {}
     caption = "Hover for a name; click or lasso to select."
+    thinned = result.data.n > (points_a_pair(result.m) if view == _PAIRS else MOST_POINTS)
     if view == _PAIRS:
         draw = partial(pairs_figure, result, label)
-        on_pick = picking.observations(lambda *axes: result.scores[:, pair_of(*axes)])
         caption += f" The first {MOST_PAIRED} components." * (result.m > MOST_PAIRED)
     else:
         draw = partial(scores_figure, result, components, label, arrows=_ARROWS in extras)
-        on_pick = picking.observations(lambda *_: score_points(result.scores, components))
+
+    def points_on(*axes: str) -> Array:
+        return score_points(result.scores, components or pair_of(*axes))
+
+    on_pick = picking.observations(points_on, thinned=thinned)
     figure = draw(ellipses=_ELLIPSES in extras, selected=picking.selected(), projected=projected)
     if result.m == 1:
         caption += " Raise m in the sidebar to see two scores against each other."
-    if result.data.n > MOST_POINTS:
+    if thinned:
         caption += f" A sample of the {result.data.n:,} is drawn; a lasso takes all within it."
     if view == _SPACE:
         parts.chart(result, "scores", figure, "Drag to turn; hover for a name.")

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from pages.views.component_lists import component_lists
 from pages.views.results import picking, views
 from pages.views.results.feature import feature_dialog
 from pages.views.results.feature_table import features
@@ -22,11 +23,16 @@ TABS = {
     "Take away": take_away,
 }
 _WITHOUT_COMPONENTS = (views.variance, take_away)
+_WITHOUT_OBSERVATIONS = ("Loadings", "Features", "Variance", "Take away")
 
 
 def tabs(result: Result) -> None:
-    drawn = st.tabs(list(TABS), key="results_tab", on_change="rerun", bind="query-params")
-    for tab, draw in zip(drawn, TABS.values(), strict=True):
+    offered = TABS
+    if result.data.covariance_n is not None:  # there are no observations to draw
+        offered = {name: TABS[name] for name in _WITHOUT_OBSERVATIONS}
+        component_lists(result)
+    drawn = st.tabs(list(offered), key="results_tab", on_change="rerun", bind="query-params")
+    for tab, draw in zip(drawn, offered.values(), strict=True):
         if not tab.open:
             continue
         with tab:
