@@ -11,6 +11,7 @@ from spca_core.analysis.problem import Problem
 from spca_core.chunked import is_chunked
 from spca_core.errors import InputError
 from spca_core.extensions import levels
+from spca_core.extensions.known_rows import KnownRows
 from spca_core.extensions.screening import ScreenedProduct
 from spca_core.extensions.starts import highest_variance_pca, random_start
 from spca_core.extensions.step import Step
@@ -90,7 +91,9 @@ def _product(
         gamma = float(settings.gamma) if dense else None
         return thresholding.AboveLevels(covariance, RULES[settings.threshold], usual, gamma)
     # Screening needs levels that are known in advance.
-    return covariance.times if dense else ScreenedProduct(covariance, usual)
+    if dense:
+        return covariance.times
+    return ScreenedProduct(covariance, usual, problem.shared_rows or KnownRows(covariance))
 
 
 def budgets(problem: Problem, settings: Settings, m: int) -> Indices:

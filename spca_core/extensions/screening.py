@@ -8,6 +8,7 @@ whatever its exact value. So only a small block of S is needed, and the iterates
 import numpy as np
 
 from spca_core.extensions.covariance import PreparedCovariance
+from spca_core.extensions.known_rows import KnownRows
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
 
@@ -17,32 +18,42 @@ _NEAR = 0.7  # a feature whose entry reaches this share of its level is watched 
 class ScreenedProduct:
     """S @ Q for one run at fixed levels. It is exact wherever thresholding could keep an entry."""
 
-    def __init__(self, covariance: PreparedCovariance, levels: Array) -> None:
-        self._covariance, self._levels = covariance, levels
+    def __init__(self, covariance: PreparedCovariance, levels: Array, rows: KnownRows) -> None:
+        self._covariance, self._levels, self._rows = covariance, levels, rows
         self._spread = np.sqrt(covariance.diagonal)[:, None]
         # A larger block would cost more time than a few whole products, or too much memory.
         self._most_watched = np.sqrt(covariance.p * min(64, covariance.n / 16))
         self._known: tuple[Array, Array] | None = None  # Q₀ and T₀
         self._watched: Indices = np.zeros(0, dtype=np.intp)
         self._block = np.zeros((0, 0))
+        self._last = np.zeros((1, len(levels)))  # the product before this one
 
     def __call__(self, basis: Array) -> Array:
-        if basis.shape[1] != len(self._levels):  # a column has been wiped out
+        support = nonzero_rows(basis)
+        product = self._rows.times(basis, support)
+        if product is None and basis.shape[1] != len(self._levels):  # a column has been wiped out
             return self._covariance.times(basis)
-        product = self._from_known(basis, *self._known) if self._known else None
+        if product is None and self._known and self._is_watched(support):
+            product = self._from_known(basis, *self._known)
+        if product is None:
+            self._rows.learn(
+                nonzero_rows(np.abs(basis) + (np.abs(self._last) > _NEAR * self._levels))
+            )
+            product = self._rows.times(basis, support)
         if product is None:
             product = self._covariance.times(basis)
             self._watch(basis, product)
-            if self._known is None:
-                return product
-        product[self._watched] = self._block @ basis[self._watched]
+        self._last = product
         return product
+
+    def _is_watched(self, features: Indices) -> bool:
+        return bool(np.isin(features, self._watched, kind="table").all())
 
     def _watch(self, basis: Array, product: Array) -> None:
         def reaching(share: float) -> Indices:
             return nonzero_rows(np.abs(basis) + (np.abs(product) > share * self._levels))
 
-        if self._known is None or not np.isin(reaching(1), self._watched).all():
+        if self._known is None or not self._is_watched(reaching(1)):
             self._watched = reaching(_NEAR)
             if len(self._watched) > self._most_watched:
                 self._known = None
@@ -60,4 +71,5 @@ class ScreenedProduct:
         product = known_product @ mixture
         in_doubt = np.abs(product) + self._spread * reach > self._levels
         in_doubt[watched] = False
+        product[watched] = self._block @ q
         return None if in_doubt.any() else product

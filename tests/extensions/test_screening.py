@@ -2,8 +2,10 @@ import numpy as np
 import pytest
 
 import spca_core as sp
-from spca_core.extensions.covariance import DenseCovariance
+from spca_core.analysis import pose, solve
+from spca_core.extensions.covariance import DataCovariance, DenseCovariance
 from spca_core.method.thresholding import RULES
+from spca_core.settings import Settings
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -25,3 +27,17 @@ def test_a_settled_run_stops_reading_the_data(monkeypatch):
     data = sp.simulate(400, 600, spikes=[60, 30], signals=["weak_lr"])
     assert sp.fit(data, m=2, stop="theory").n_iter > 30
     assert 1 <= len(products) <= 3
+
+
+def test_refits_with_other_levels_stop_reading_the_data_and_change_no_iterate(monkeypatch):
+    data = sp.simulate(400, 600, spikes=[6, 4], signals=["weak_lr"])
+    problem, gammas = pose(data, Settings().for_data).for_refits(), (1.5, 1.4, 1.6, 1.45)
+    for gamma in gammas:
+        solve(problem, Settings(m=2, gamma=gamma))
+    expected = [sp.fit(data, m=2, gamma=gamma, threshold=RULES["hard"]) for gamma in gammas]
+    monkeypatch.delattr(DenseCovariance, "_left_product")
+    monkeypatch.delattr(DataCovariance, "_left_product")
+    for gamma, whole in zip(gammas, expected, strict=True):
+        again = solve(problem, Settings(m=2, gamma=gamma))
+        assert again.n_iter == whole.n_iter
+        np.testing.assert_allclose(again.loadings, whole.loadings, atol=1e-12)
