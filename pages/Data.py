@@ -5,10 +5,12 @@ import streamlit as st
 from pages.shell import current, loaded, show, state
 from pages.shell.navigation import ensure_shell
 from pages.views.data.chooser import chooser
+from pages.views.data.first_answer import first_answer
 from pages.views.data.loading import read_waiting_file
 from pages.views.data.summary import failed_reading, labels_grid, summary
 from spca_core.figures.overview import observations_figure, variances_figure
 from spca_core.figures.scree import SCREE_KEY, scree_figure
+from spca_core.setups import FILE
 
 ensure_shell()
 
@@ -17,6 +19,8 @@ read_waiting_file()
 failed_reading()
 whole, data = loaded.whole_dataset(), loaded.dataset()
 summary(whole)
+if state.setup().source == FILE:
+    first_answer()
 
 observations, variances, spectrum = st.columns(3)
 with observations:

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shell import controls, current, live, show
+from pages.shell import controls, current, live, show, state
 from pages.shell.navigation import ensure_shell
 from pages.shell.sidebar import SLIDERS, held_settings
 from pages.views.component_lists import component_lists
@@ -10,7 +10,9 @@ from pages.views.iterations.guide import READING_THE_PANELS
 from pages.views.iterations.headline import headline
 from pages.views.iterations.player import pinned_run, show_player
 from pages.views.model_check import show_model_check
+from pages.views.suggestion import suggestion_card
 from spca_core.figures.scree import scree_figure
+from spca_core.setups import FILE
 
 ensure_shell()
 
@@ -28,6 +30,8 @@ def page(request: live.Request) -> None:
         show_model_check(result)
     with st.container():
         component_lists(result)
+    if state.setup().source == FILE:
+        suggestion_card()
     show.notes(reversed(result.notes))  # the verdict first, since only a line or two is in view
     controls.folded("How to read the panels", "show_guide", lambda: st.markdown(READING_THE_PANELS))
 

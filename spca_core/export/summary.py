@@ -12,6 +12,7 @@ from spca_core.export import findings
 from spca_core.export.methods import VARIANCE_DEFINITION, counted, error_rate
 from spca_core.export.sourced import SourcedResult
 from spca_core.settings import Settings
+from spca_core.studies.remedies import remedies
 
 _WIDTH = 96
 _TOP, _FEW = 10, 3  # features named for each of a few components; more get half as many
@@ -120,8 +121,6 @@ def _outcome(result: Result) -> list[str]:
 
 
 def _model_check(result: Result) -> list[str]:
-    lines = []
-    for finding in check_model(result):
-        lines += _wrapped([finding.message], "- ")
-        lines += [f"      {label}: {_flags(changes)}" for label, changes in finding.remedies]
+    lines = _wrapped([finding.message for finding in check_model(result)], "- ")
+    lines += [f"      {label}: {_flags(changes)}" for label, changes in remedies(result)]
     return lines or _wrapped([ALL_IS_WELL])

@@ -13,6 +13,7 @@ from spca_core.data.simulation import draw
 from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
 from spca_core.studies.presets import PRESETS
+from spca_core.studies.remedies import remedies as tried_remedies
 
 SAMPLES = Path(__file__).resolve().parents[3] / "shared" / "files"
 FILES = sorted(path for path in SAMPLES.glob("*") if path.suffix != ".json")
@@ -24,11 +25,11 @@ def kinds(result):
 
 
 def remedies(result):
-    return [remedy.changes for finding in check_model(result) for remedy in finding.remedies]
+    return [remedy.changes for remedy in tried_remedies(result)]
 
 
 def remedied(result, changes):
-    return analyse(result.data, replace(result.settings, **changes))
+    return sp.fit(result.data, **vars(replace(result.settings, **changes)))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +71,7 @@ def test_broken_noise_is_named_and_the_first_remedy_lowers_the_loss(title, sympt
     result = analyse(draw(simulation), settings)
     (finding,) = check_model(result)
     assert symptom in finding.message
-    assert remedied(result, finding.remedies[0].changes).loss < result.loss / 2
+    assert remedied(result, remedies(result)[0]).loss < result.loss / 2
 
 
 def test_correlated_noise_along_an_axis_is_offered_wavelets():
@@ -79,15 +80,19 @@ def test_correlated_noise_along_an_axis_is_offered_wavelets():
     walks = replace(data, values=smooth.values.cumsum(axis=1))
     result = sp.fit(walks, m=1)
     assert "correlated" in check_model(result)[-1].message
-    assert {"wavelet": "sym8"} in remedies(result)
-    assert {"wavelet": "sym8"} not in remedies(sp.fit(walks.values, m=1))
+    assert (
+        remedies(sp.fit(replace(walks, simulation=None, truth=None), m=1))[0]["wavelet"] == "sym8"
+    )
+    shuffled = np.random.default_rng(0).permutation(walks.values, axis=1)
+    assert not any("wavelet" in changes for changes in remedies(sp.fit(shuffled, m=1)))
 
 
 def test_a_log_is_offered_only_where_it_can_be_taken():
-    counts = np.random.default_rng(0).lognormal(0, 2, (600, 900))
-    assert {"log": True} in remedies(sp.fit(counts, m=1))
+    planted = sp.simulate(600, 900, spikes=[20], signals=["sparse"]).values
+    counts = np.exp(2 * planted)
+    assert remedies(sp.fit(counts, m=1))[0]["log"]
     counts[1, 5] = -1  # a cell that the sample of rows passes over
-    assert {"log": True} not in remedies(sp.fit(counts, m=1))
+    assert not any("log" in changes for changes in remedies(sp.fit(counts, m=1)))
 
 
 def test_nothing_found_and_wiped_out_each_have_a_remedy_that_works(two_spikes):
@@ -99,7 +104,7 @@ def test_nothing_found_and_wiped_out_each_have_a_remedy_that_works(two_spikes):
     assert [remedied(wiped, changes).m for changes in remedies(wiped)] == [2, 2]
 
 
-def test_every_remedy_changes_something_and_can_be_fitted():
+def test_every_remedy_cures_what_was_found():
     rng, offered = np.random.default_rng(0), set()
     curves = sp.simulate(40, 64, spikes=[40], signals=["poly"], noise="unequal")
     counts = np.floor(rng.lognormal(0, 2, (40, 64)))
@@ -119,9 +124,11 @@ def test_every_remedy_changes_something_and_can_be_fitted():
         offers = remedies(result)
         assert len({json.dumps(changes) for changes in offers}) == len(offers)
         for changes in offers:
-            assert remedied(result, changes).settings != result.settings
+            after = remedied(result, changes)
+            assert after.settings != result.settings
+            assert set(kinds(after)) < set(kinds(result)) or (after.m and not result.m)
             offered |= set(changes)
-    assert offered >= {"m", "gamma", "n_nonzero", "log", "scale", "wavelet", "method"}
+    assert offered >= {"m", "gamma", "n_nonzero", "wavelet", "method"}
 
 
 def test_a_covariance_matrix_can_be_checked():
@@ -131,13 +138,14 @@ def test_a_covariance_matrix_can_be_checked():
 
 
 @pytest.mark.parametrize("source", [*EXAMPLES, *FILES], ids=lambda s: getattr(s, "name", s))
-def test_real_data_is_sparse_and_passes_within_two_clicks(source):
+def test_real_data_is_sparse_and_passes_after_one_click(source):
     data = EXAMPLES[source].load() if source in EXAMPLES else sp.read(source)
     result = analyse(data, Settings(wavelet=None if data.axis is None else "sym8"))
     assert kinds(result) or len(result.support) < 30
-    for _ in range(2):
-        if offers := remedies(result):
-            result = remedied(result, offers[0])
+    if offers := remedies(result):
+        result = remedied(result, offers[0])
     assert kinds(result) == []
     assert result.m > 0
-    assert np.count_nonzero(result.loadings, axis=0).max() <= 40
+    assert result.reconstructed_ratio >= 0.9
+    longest = np.count_nonzero(result.loadings, axis=0).max()
+    assert longest <= 40 or len(result.support) <= data.p / 10

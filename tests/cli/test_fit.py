@@ -68,8 +68,8 @@ def test_the_summary_tells_the_whole_story(fit):
 
 def test_the_flags_that_the_model_check_prints_cure_it(fit):
     check = fit(LEUKEMIA).partition("Model check")[2]
-    budget, log = re.findall(r": (--[\w-]+(?: \d+)?)", check)[:2]
-    assert fit(LEUKEMIA, *budget.split(), log).endswith("Model check Nothing to report.")
+    flags = re.search(r"Use the suggested settings:((?: --[\w-]+(?: [\w.]+)?)+)", check)[1]
+    assert fit(LEUKEMIA, *flags.split()).endswith("Model check Nothing to report.")
 
 
 def test_every_keyword_of_fit_and_read_has_a_flag(capsys):

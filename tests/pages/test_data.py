@@ -99,7 +99,7 @@ def test_two_large_tables_that_differ_in_one_cell_give_two_results():
     x[123, 1234] = 900
     second = fitted(upload(app, pd.DataFrame(x)))
     assert second.data.values[123, 1234] == 900
-    assert (first.m, second.m) == (0, 1)
+    assert (first.settings.scale, second.settings.scale) == (False, True)
 
 
 def test_a_link_to_someones_file_keeps_its_settings_for_the_upload(table):

@@ -9,6 +9,7 @@ import pytest
 import scipy.sparse
 from streamlit.testing.v1 import AppTest
 
+import spca_core as sp
 from pages.views.results.tabs import TABS
 from spca_core.export.settings_file import to_json
 from spca_core.export.tables import dataset_csv
@@ -92,10 +93,10 @@ def test_a_sparse_upload_draws():
 
 def test_the_head_names_the_variance_and_states_the_preparation():
     app = open_app("Results", data="leukemia", m=3)
-    variance = named(app.metric, "Adjusted variance")
-    assert variance.value.startswith(f"{result_of(app).explained_variance_ratio.sum():.1%}")
-    assert "PCA" in variance.value
-    assert "Zou" in variance.help
+    lead = app.metric[0]
+    assert lead.label == "The lists reconstruct"
+    assert lead.value == f"{result_of(app).reconstructed_ratio:.0%} :small[of PCA's variance]"
+    assert f"{result_of(app).pca_variance_ratio.sum():.1%}" in lead.help
     assert "Preparation: log2(x)" in app.main.caption[0].value.replace("\\", "")
 
 
@@ -147,9 +148,8 @@ def test_the_table_is_searched_by_name_and_description_as_plain_text():
 
 def test_a_remedy_is_one_click():
     app = open_app("Results", data="leukemia", m=3, log="false", n_nonzero="none")
-    run(app.button(key="remedy_n_nonzero").click())
-    run(app.button(key="remedy_log").click())
-    assert setup_of(app).settings == Settings(m=3, log=True, n_nonzero=20)
+    run(app.button(key="remedy_Use the suggested settings").click())
+    assert setup_of(app).settings == Settings(**sp.suggest(result_of(app).data))
     assert [button for button in app.button if button.key.startswith("remedy")] == []
 
 

@@ -26,7 +26,7 @@ def unfolded(app):
 def test_the_first_screen_is_a_finished_fit():
     app = open_app()
     assert headline(app)["Why it stopped"] == "Converged"
-    assert headline(app)["Suggested m"].startswith("2 ")
+    assert headline(app)["The paper's rule picks"] == "m = 2"
     assert not app.warning
     assert not app.error
 

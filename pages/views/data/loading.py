@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shell import loaded, state
+from pages.shell import loaded, state, suggested
 from pages.shell.state import Attempt, Upload
 from spca_core.analysis import pose
 from spca_core.data.dataset import Dataset
@@ -74,11 +74,15 @@ def read_waiting_file() -> None:
 
 
 def _settings_for(attempt: Attempt, data: Dataset) -> Settings:
+    """The suggestion, unless a link, a settings file or the person has chosen otherwise."""
     session = state.session()
     if session.upload is None and FILE in session.settings_by_source:
         return session.settings_by_source[FILE]
-    wavelet = None if data.axis is None else "sym8"
-    if attempt.upload != session.upload or session.setup.source != FILE:
-        return Settings(wavelet=wavelet)
+    is_new = attempt.upload != session.upload or session.setup.source != FILE
+    is_open = is_new or session.setup.settings == Settings(**suggested.advice())
+    advice = suggested.advice_for(data, ((FILE, attempt.upload.digest), attempt.options))
+    if is_open:
+        return Settings(**advice)
     turned = attempt.options.features_in_rows != session.setup.read_options.features_in_rows
-    return replace(session.setup.settings, wavelet=wavelet) if turned else session.setup.settings
+    chosen = session.setup.settings
+    return replace(chosen, wavelet=advice.get("wavelet")) if turned else chosen

@@ -25,6 +25,7 @@ from spca_core.figures.player import animate, source
 from spca_core.figures.scores import ELLIPSE_KEY, OUTLIER_KEY
 from spca_core.figures.scree import SCREE_KEY
 from spca_core.figures.style import component_colour
+from spca_core.studies.remedies import remedies
 
 _NAMED = 10  # features on a component's card; the table has the rest
 _MOST_CARDS = 12
@@ -130,10 +131,8 @@ class _Story:
         return paragraph(*findings.new_observations(self.sourced), drawn) + table
 
     def trust(self) -> str:
-        checks = [
-            " ".join([each.message, *(f"Remedy: {r.label.lower()}." for r in each.remedies[:1])])
-            for each in check_model(self.result)
-        ]
+        checks = [finding.message for finding in check_model(self.result)]
+        checks += [f"Remedy: {remedy.label.lower()}." for remedy in remedies(self.result)[:1]]
         return (
             bullets([*(checks or [f"Model check: {ALL_IS_WELL.lower()}"]), *self.result.notes])
             + self.chart("variance", VARIANCE_DEFINITION)

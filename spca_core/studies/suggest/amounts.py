@@ -113,7 +113,9 @@ def _is_skewed(detected: Array, sample: Array) -> str:
     mean, spread = np.log(means(detected)), np.log(spreads(detected))
     varies = np.isfinite(spread)
     # A few features in different units also spread with their means, so those must be skewed too.
-    if varies.sum() >= 5 and (skew > 0.5 or varies.sum() >= _FEWEST_MEASURED):
+    # A few observations cannot show a skew, and then fewer features have to do.
+    many = _FEWEST_MEASURED if len(detected) >= 20 else _FEWEST_COUNTED
+    if varies.sum() >= (5 if skew > 0.5 else many):
         span = np.exp(quantile(mean, 0.98) - quantile(mean, 0.02))
         if span > 20 and (slope := np.polyfit(mean[varies], spread[varies], 1)[0]) > 0.7:
             return (

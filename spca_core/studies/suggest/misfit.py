@@ -47,8 +47,10 @@ def of_components(problem: Problem, settings: Settings) -> str:
     if result.m and from_one_observation(result.scores).all():
         return "Single observations supply the largest variances"
     selected, usable = len(result.support), len(problem.covariance.features)
-    longest = np.count_nonzero(result.loadings, axis=0).max(initial=0)
-    if selected <= _DENSE_SHARE * usable or longest <= _LONG_LIST:
+    lengths = np.count_nonzero(result.loadings, axis=0)
+    if np.any(lengths == 1) and not problem.wavelets:
+        return "One feature's own variance passes for a component"
+    if selected <= _DENSE_SHARE * usable or lengths.max(initial=0) <= _LONG_LIST:
         return ""
     # A component that is smooth across the columns is a curve, which no short list can draw.
     first = result.basis[:, 0] - result.basis[:, 0].mean()

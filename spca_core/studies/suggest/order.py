@@ -17,6 +17,7 @@ _SHORTEST_SERIES, _LONGEST_SERIES, _MOST_SERIES = 20, 5000, 50
 _RANDOM_WALK = 26
 
 
+@np.errstate(all="ignore")  # an empty feature gives NaN, which decides nothing
 def for_curves(data: Dataset) -> list[Suggestion]:
     """An axis is trusted unless the values speak against it. Without one they must be smooth."""
     if data.p < SHORTEST_CURVE or scipy.sparse.issparse(data.values):
@@ -25,8 +26,12 @@ def for_curves(data: Dataset) -> list[Suggestion]:
     z = standardised(rows)
     near = means(z[:, 1:] * z[:, :-1])
     far = means(z * z[:, np.random.default_rng(0).permutation(data.p)])
-    if data.axis is None:
-        if len(rows) < 6 or not 1 - quantile(near) < min(0.1, (1 - quantile(far)) / 4):
+    if data.axis is None or (data.axis[0] in (0, 1) and np.all(np.diff(data.axis) == 1)):
+        # Columns that are merely numbered may or may not be in order.
+        roughest = (
+            min(0.1, (1 - quantile(far)) / 4) if data.axis is None else (1 - quantile(far)) * 0.7
+        )
+        if len(rows) < 6 or not 1 - quantile(near) < roughest:
             return []
         evidence = (
             f"Neighbouring features correlate at {quantile(near):.3f} and distant ones at "
