@@ -4,7 +4,7 @@ A Problem depends on none of α, γ, the rule or m, so one serves many fits.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -60,7 +60,7 @@ class Problem:
     covariance: PreparedCovariance  # in the working basis, divided by the noise variance
     sigma: float  # the noise level of the prepared data
     feature_spreads: Array  # of the input's own features, prepared and in units of `sigma`
-    shared_rows: KnownRows | None = None
+    shared_rows: KnownRows | None = field(default=None, init=False)  # so no copy inherits them
 
     @property
     def max_m(self) -> int:
@@ -106,11 +106,13 @@ class Problem:
 
         The price is up to 8 MB, and a last digit that depends on what was fitted before.
         """
-        return replace(self, shared_rows=KnownRows(self.covariance))
+        copy = replace(self)
+        object.__setattr__(copy, "shared_rows", KnownRows(self.covariance))
+        return copy
 
     def __getstate__(self) -> dict[str, Any]:
         # Remembered answers cannot be pickled, and can be worked out again.
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     def paper_rank(self, alpha: float, most: int = DEFAULT_LIMITS.m) -> PaperRank:
         size = len(big_features(self.covariance, alpha))

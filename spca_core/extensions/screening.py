@@ -5,6 +5,8 @@ Cauchy–Schwarz |(Sd)_v| ≤ √(S_vv d'Sd). An entry that this bound keeps ins
 whatever its exact value. So only a small block of S is needed, and the iterates do not change.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from spca_core.extensions.covariance import PreparedCovariance
@@ -15,61 +17,68 @@ from spca_core.method.subspace import nonzero_rows
 _NEAR = 0.7  # a feature whose entry reaches this share of its level is watched exactly
 
 
+class _Reference(NamedTuple):
+    product: Array  # T₀
+    basis_rows: Array  # the watched rows of Q₀
+    to_mixture: Array  # from the watched rows of Q to the C that leaves the least d'Sd
+
+
 class ScreenedProduct:
     """S @ Q for one run at fixed levels. It is exact wherever thresholding could keep an entry."""
 
     def __init__(self, covariance: PreparedCovariance, levels: Array, rows: KnownRows) -> None:
         self._covariance, self._levels, self._rows = covariance, levels, rows
-        self._spread = np.sqrt(covariance.diagonal)[:, None]
         # A larger block would cost more time than a few whole products, or too much memory.
         self._most_watched = np.sqrt(covariance.p * min(64, covariance.n / 16))
-        self._known: tuple[Array, Array] | None = None  # Q₀ and T₀
+        self._reference: _Reference | None = None
         self._watched: Indices = np.zeros(0, dtype=np.intp)
+        self._is_watched = np.zeros(covariance.p, dtype=bool)
+        self._spread = np.sqrt(covariance.diagonal)
         self._block = np.zeros((0, 0))
-        self._last = np.zeros((1, len(levels)))  # the product before this one
+        self._last = np.zeros((covariance.p, len(levels)), order="F")  # the product before
 
     def __call__(self, basis: Array) -> Array:
         support = nonzero_rows(basis)
         product = self._rows.times(basis, support)
-        if product is None and basis.shape[1] != len(self._levels):  # a column has been wiped out
-            return self._covariance.times(basis)
-        if product is None and self._known and self._is_watched(support):
-            product = self._from_known(basis, *self._known)
+        if basis.shape[1] != len(self._levels):  # a column has been wiped out
+            return self._covariance.times(basis) if product is None else product
+        if product is None and self._reference and self._is_watched[support].all():
+            product = self._screened(basis, self._reference)
         if product is None:
-            self._rows.learn(
-                nonzero_rows(np.abs(basis) + (np.abs(self._last) > _NEAR * self._levels))
-            )
+            self._rows.learn(self._reaching(_NEAR, self._last, support))
             product = self._rows.times(basis, support)
         if product is None:
             product = self._covariance.times(basis)
-            self._watch(basis, product)
+            self._watch(basis, support, product)
         self._last = product
         return product
 
-    def _is_watched(self, features: Indices) -> bool:
-        return bool(np.isin(features, self._watched, kind="table").all())
+    def _reaching(self, share: float, product: Array, support: Indices) -> Indices:
+        """The support, and the features with an entry above this share of its level."""
+        reaching = np.asarray((np.abs(product) > share * self._levels).any(axis=1))
+        reaching[support] = True
+        return np.flatnonzero(reaching)
 
-    def _watch(self, basis: Array, product: Array) -> None:
-        def reaching(share: float) -> Indices:
-            return nonzero_rows(np.abs(basis) + (np.abs(product) > share * self._levels))
-
-        if self._known is None or not self._is_watched(reaching(1)):
-            self._watched = reaching(_NEAR)
+    def _watch(self, basis: Array, support: Indices, product: Array) -> None:
+        if not (self._reference and self._is_watched[self._reaching(1, product, support)].all()):
+            self._reference, self._watched = None, self._reaching(_NEAR, product, support)
             if len(self._watched) > self._most_watched:
-                self._known = None
                 return
+            self._is_watched[:] = False
+            self._is_watched[self._watched] = True
             self._block = self._covariance.block(self._watched)
-        self._known = basis, product
+        q0, t0 = basis[self._watched], product[self._watched]
+        self._reference = _Reference(product, q0, np.asarray(np.linalg.lstsq(q0.T @ t0, t0.T)[0]))
 
-    def _from_known(self, basis: Array, known_basis: Array, known_product: Array) -> Array | None:
+    def _screened(self, basis: Array, reference: _Reference) -> Array | None:
         """None if some feature that is not watched might clear its level."""
-        watched = self._watched
-        q, q0, t0 = basis[watched], known_basis[watched], known_product[watched]
-        mixture = np.linalg.lstsq(q0.T @ t0, t0.T @ q)[0]
-        rest = q - q0 @ mixture
+        q = basis[self._watched]
+        mixture = reference.to_mixture @ q
+        rest = q - reference.basis_rows @ mixture
         reach = np.sqrt(np.abs((rest * (self._block @ rest)).sum(axis=0)))
-        product = known_product @ mixture
-        in_doubt = np.abs(product) + self._spread * reach > self._levels
-        in_doubt[watched] = False
-        product[watched] = self._block @ q
-        return None if in_doubt.any() else product
+        columns = mixture.T @ reference.product.T
+        bounds = np.abs(columns) + reach[:, None] * self._spread
+        if np.any((bounds > self._levels[:, None]) & ~self._is_watched):
+            return None
+        columns[:, self._watched] = q.T @ self._block
+        return np.asarray(columns.T)

@@ -10,7 +10,7 @@ _DEPENDENT = 1e-10
 
 def nonzero_rows(matrix: Array) -> Indices:
     # A product is several times as fast as any() along the short axis of a thin matrix.
-    return np.flatnonzero(np.abs(matrix) @ np.ones(matrix.shape[1]))
+    return np.flatnonzero(np.abs(matrix) @ np.ones(matrix.shape[1]) != 0)
 
 
 def pad_rows(rows: Array, support: Indices, p: int) -> Array:

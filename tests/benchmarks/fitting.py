@@ -1,16 +1,18 @@
-"""The fit at the paper's size, beside scikit-learn and beside the least that it could cost."""
+"""The fit at the paper's size, beside scikit-learn and beside the least that it could cost.
+
+Every comparison is made on one thread and on all, with the same number for every contender.
+"""
 
 import time
 import warnings
 
 import numpy as np
 from sklearn.decomposition import PCA, SparsePCA
-from threadpoolctl import threadpool_limits
 
 import spca_core as sp
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.studies.presets import TABLE_2_SPIKES
-from tests.benchmarks.measure import peak_bytes, seconds
+from tests.benchmarks.measure import each_number_of_threads, peak_bytes, seconds
 
 PENALTIES = (1, 1.5, 1.75, 2, 2.25, 2.5, 3, 4)
 
@@ -22,24 +24,27 @@ def first_block(n=1024, p=2048):
     return wavelets.analyse_rows(data.values), wavelets.analyse(data.truth)
 
 
-def against_scikit_learn(x, truth):
+def sparse_pca(x, truth, penalty):
+    """Its loss and its time. It has no processes of its own, only BLAS's threads."""
+    began = time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):
+        components = SparsePCA(4, alpha=penalty, random_state=0).fit(x).components_
+    taken = time.perf_counter() - began
+    return sp.subspace_loss(components.T, truth), taken
+
+
+def most_accurate_penalty(x, truth):
+    return min(PENALTIES, key=lambda penalty: sparse_pca(x, truth, penalty)[0])
+
+
+def against_scikit_learn(x, truth, penalty):
     randomized = PCA(4, svd_solver="randomized", random_state=0)
     # Not in turns: scikit-learn leaves BLAS threads spinning, which would be charged to us.
     (ours,), (theirs,) = seconds(lambda: sp.fit(x, m=4)), seconds(lambda: randomized.fit(x))
     print(f"sp.fit: {ours * 1e3:.1f} ms, loss {sp.subspace_loss(sp.fit(x, m=4).basis, truth):.4f}")
     loss = sp.subspace_loss(randomized.components_.T, truth)
     print(f"randomized PCA: {theirs * 1e3:.0f} ms, loss {loss:.4f}, {theirs / ours:.1f} times ours")
-    with threadpool_limits(1):
-        alone = seconds(lambda: sp.fit(x, m=4), lambda: randomized.fit(x))
-    print(f"  both on one thread: {alone[1] * 1e3:.0f} ms, {alone[1] / alone[0]:.1f} times ours")
-
-    runs = []
-    for penalty in PENALTIES:
-        began = time.perf_counter()
-        with warnings.catch_warnings(action="ignore"):
-            components = SparsePCA(4, alpha=penalty, random_state=0).fit(x).components_
-        runs.append((sp.subspace_loss(components.T, truth), time.perf_counter() - began, penalty))
-    loss, theirs, penalty = min(runs)
+    loss, theirs = sparse_pca(x, truth, penalty)
     print(
         f"SparsePCA at its best penalty ({penalty} of {PENALTIES}): {theirs:.1f} s, "
         f"loss {loss:.4f}, {theirs / ours:.0f} times ours"
@@ -59,7 +64,6 @@ def against_the_floor(x):
     print(
         f"floor ({iterations} products, 2 passes): {least * 1e3:.1f} ms; ours {ours / least:.2f}×"
     )
-    print(f"extra memory: {peak_bytes(lambda: sp.fit(x, m=4)) / x.nbytes:.1%} of the data")
 
 
 def growth(x):
@@ -82,11 +86,14 @@ def extras(x, truth):
     print(f"with the wavelet transform: {transformed / base:.1f} times the time, loss {loss:.4f}")
     loss = sp.subspace_loss(sp.fit(shifted, m=4).basis, truth)
     print(f"with 1e9 added: {offset / base:.1f} times the time, loss {loss:.4f}")
+    print(f"extra memory: {peak_bytes(lambda: sp.fit(x, m=4)) / x.nbytes:.1%} of the data")
 
 
-def run():
+def run(penalty=None):
     x, truth = first_block()
-    against_the_floor(x)
     growth(x)
     extras(x, truth)
-    against_scikit_learn(x, truth)
+    penalty = penalty or most_accurate_penalty(x, truth)
+    for _ in each_number_of_threads():
+        against_the_floor(x)
+        against_scikit_learn(x, truth, penalty)

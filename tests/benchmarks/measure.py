@@ -1,9 +1,19 @@
 """Clocks and scales."""
 
+import os
 import time
 import tracemalloc
 
 import numpy as np
+from threadpoolctl import threadpool_limits
+
+
+def each_number_of_threads():
+    """One, then all. The limit holds for NumPy's BLAS, SciPy's and OpenMP alike."""
+    for threads in sorted({1, os.cpu_count()}):
+        print(f"-- every contender on {threads} thread(s)", flush=True)
+        with threadpool_limits(threads):
+            yield threads
 
 
 def seconds(*works, repeats=15):
