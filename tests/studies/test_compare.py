@@ -98,7 +98,7 @@ def test_feature_names_stay_plain_text(two_spikes):
         ({"n_nonzero": 7}, {"itspca", "refined"}),
         ({"fdr": 0.2}, {"adaptive"}),
     ],
-    ids=str,
+    ids=lambda names: "+".join(sorted(names)),
 )
 def test_a_change_refits_only_the_methods_that_read_it(two_spikes, change, refitted):
     problem, known, worked = pose(two_spikes, Settings().for_data), {}, set()
