@@ -39,6 +39,11 @@ PRESETS = (
     Preset("Pure noise", replace(_SPARSE, spikes=(), signals=()), Settings(m=1)),
     Preset("Unequal noise", replace(_SPARSE, noise="unequal"), Settings(m=2)),
     Preset("Heavy-tailed noise", replace(_SPARSE, noise="heavy"), Settings(m=2)),
+    Preset(
+        "Unequal noise, adaptive (beyond the paper)",
+        replace(_SPARSE, noise="unequal"),
+        Settings(m=2, method="adaptive"),
+    ),
     *(
         Preset(
             f"Table 2: {', '.join(f'{spike:g}' for spike in spikes)}",

@@ -24,6 +24,8 @@ from spca_core.data.wavelets import WaveletBasis
 from spca_core.method.theory import pca_overlap, weak_lr_radius
 from spca_core.method.thresholding import RULES
 
+RECIPES = ("usual", "remedy")
+
 
 @pytest.fixture(params=[0, 100, 200])
 def seed(request):
@@ -143,25 +145,40 @@ def test_a_sparser_vector_is_learnt_faster(seed):
 
 
 def test_pure_noise_gives_a_component_unless_the_data_choose_m(seed):
-    usual = when_it_breaks.measure("pure_noise", False, seed)
+    usual = when_it_breaks.measure("pure_noise", "usual", seed)
     assert 1 <= usual.selected <= 5
     assert np.abs(usual.estimate).argmax() == usual.variances.argmax()
-    assert when_it_breaks.measure("pure_noise", True, seed).selected == 0
+    assert when_it_breaks.measure("pure_noise", "remedy", seed).selected == 0
 
 
 def test_a_dense_vector_is_better_left_to_pca_or_to_wavelets(seed):
-    usual, remedied = (when_it_breaks.measure("dense", fix, seed) for fix in (False, True))
+    usual, remedied = (when_it_breaks.measure("dense", fix, seed) for fix in RECIPES)
     assert 0 < usual.selected < when_it_breaks.P / 2
     assert usual.loss > 2 * usual.pca_loss
     assert remedied.loss < usual.pca_loss / 2
 
 
 def test_unequal_noise_passes_for_signal_until_features_are_scaled(seed):
-    usual, remedied = (when_it_breaks.measure("unequal_noise", fix, seed) for fix in (False, True))
+    usual, remedied = (when_it_breaks.measure("unequal_noise", fix, seed) for fix in RECIPES)
     assert 0 < usual.selected < when_it_breaks.P / 2
     assert usual.variances[np.abs(usual.estimate).argmax()] > np.quantile(usual.variances, 0.98)
     assert usual.loss > 0.9
     assert remedied.loss < 0.2
+
+
+def test_bad_rows_pass_for_signal_until_rows_have_one_length(seed):
+    usual, remedied = (when_it_breaks.measure("bad_rows", fix, seed) for fix in RECIPES)
+    assert usual.loss > 0.9
+    assert remedied.loss < 0.2
+
+
+def test_the_adaptive_method_repairs_the_noise_and_names_the_rest(seed):
+    fits = {name: when_it_breaks.measure(name, "adaptive", seed) for name in when_it_breaks.FAULTS}
+    assert fits["pure_noise"].selected == 0
+    assert fits["dense"].fdr is None
+    for fault in ("unequal_noise", "bad_rows"):
+        assert fits[fault].loss < 0.2
+        assert fits[fault].fdr == 0.05
 
 
 @pytest.mark.parametrize("signal", PAPER_SIGNALS)

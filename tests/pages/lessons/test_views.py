@@ -88,10 +88,10 @@ def test_convergence_rate_links_to_the_first_draw():
 
 
 @pytest.mark.parametrize("fault", when_it_breaks.FAULTS)
-@pytest.mark.parametrize("recipe", ["usual", "remedy"])
+@pytest.mark.parametrize("recipe", ["usual", "remedy", "adaptive"])
 def test_when_it_breaks_links_to_the_answer_shown(fault, recipe):
     result = linked_fit(when_it_breaks.view(fault, recipe))
-    shown = when_it_breaks.measure(fault, recipe == "remedy")
+    shown = when_it_breaks.measure(fault, recipe)
     assert (len(result.support), result.loss) == (shown.selected, pytest.approx(shown.loss))
 
 
