@@ -9,6 +9,7 @@ from spca_core.analysis.problem import Problem
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.errors import InputError
 from spca_core.extensions.adaptive.cells import Cells, DenseCells, SparseCells
+from spca_core.extensions.adaptive.noise import noise_levels
 from spca_core.extensions.adaptive.search import Search
 from spca_core.extensions.covariance import DataCovariance, chunks
 from spca_core.method.arrays import Array, Indices
@@ -20,19 +21,12 @@ _FILLED_IN = 2**22  # a sparse matrix of up to this many cells is treated as a d
 def search_of(problem: Problem, seed: int = 0) -> Search:
     """A search that has no component yet."""
     cells, present = _cells(problem), _present(problem)
-    features, wavelets = problem.covariance.features, problem.wavelets
-    if present is not None and not wavelets:
-        cells = replace(cells, present=present[features].astype(np.float64))
-
-    def observed(scores: Array, loadings: Array) -> Cells:
-        if present is None or not wavelets or not loadings.size:
-            return cells
-        curves = wavelets.synthesise(pad_rows(loadings, features, problem.data.p))
-        return replace(
-            cells, values=cells.values + _gaps(wavelets, present, scores, curves)[features]
-        )
-
-    return Search(observed, cells.n, _bands(problem), seed)
+    if problem.wavelets:
+        curves = _Curves(problem, problem.wavelets, cells, present)
+        return Search(curves.observed, cells.n, _bands(problem), seed, curves.noise_along)
+    if present is not None:
+        cells = replace(cells, present=present[problem.covariance.features].astype(np.float64))
+    return Search(lambda scores, loadings: cells, cells.n, _bands(problem), seed)
 
 
 def _cells(problem: Problem) -> Cells:
@@ -67,14 +61,39 @@ def _present(problem: Problem) -> Array | None:
     return np.ascontiguousarray(~gaps) if gaps.any() else None
 
 
-def _gaps(wavelets: WaveletBasis, present: Array, scores: Array, curves: Array) -> Array:
-    """What to add to the coefficients so that it no longer matters which cells are missing.
+class _Curves:
+    """A coefficient mixes many cells, so those that are missing or too noisy are dealt with before
+    the transform: they count for less, and the fit makes up the difference."""
 
-    A coefficient mixes many cells, so it cannot be missing itself. With gaps filled by the mean,
-    the fit is the signal times the share of cells that are present; this spreads that loss evenly.
-    """
-    share = present[wavelets.kept].mean()
-    return wavelets.analyse((1 - present / share) * (curves @ scores.T))
+    def __init__(
+        self, problem: Problem, wavelets: WaveletBasis, cells: Cells, present: Array | None
+    ) -> None:
+        self._problem, self._wavelets, self._cells = problem, wavelets, cells
+        curves, kept = self._as_curves(cells.values), wavelets.kept
+        levels, trust = np.zeros(len(curves)), np.ones(len(curves))
+        levels[kept], trust[kept] = noise_levels(curves[kept])
+        self._curves = None if present is None and trust.min() == 1 else curves
+        self._trust = trust[:, None] * (1 if present is None else present)
+        usual = self._trust[kept].mean()
+        self._trust /= usual
+        self._levels = levels * trust / usual
+
+    def observed(self, scores: Array, loadings: Array) -> Cells:
+        if self._curves is None:
+            return self._cells
+        fit = self._as_curves(loadings) @ scores.T
+        coefficients = self._wavelets.analyse(fit + self._trust * (self._curves - fit))
+        return replace(self._cells, values=coefficients[self._problem.covariance.features])
+
+    def noise_along(self, weights: Array) -> float:
+        """The variance that the features' own noise gives a weighted sum of coefficients."""
+        return float(np.sum((self._as_curves(weights)[:, 0] * self._levels) ** 2))
+
+    def _as_curves(self, rows: Array) -> Array:
+        problem = self._problem
+        return self._wavelets.synthesise(
+            pad_rows(rows, problem.covariance.features, problem.data.p)
+        )
 
 
 def _bands(problem: Problem) -> list[Indices]:

@@ -16,7 +16,7 @@ SHRUNK_BASIS = (
     "loadings and selected features are the list."
 )
 _UNSETTLED = {
-    StopReason.MAX_ITER: "The sweeps reached the cap (max_iter) before they settled.",
+    StopReason.MAX_ITER: "The sweeps reached their cap unsettled, as dense components may.",
     StopReason.CYCLE: "The sweeps repeat in a cycle, as features at the end of a list come and go.",
 }
 

@@ -14,7 +14,7 @@ from spca_core.figures.style import (
     METHOD_COLOURS,
     NEUTRAL,
     new_figure,
-    plain,
+    plain_names,
     translucent,
 )
 from spca_core.method.arrays import Array
@@ -132,12 +132,12 @@ def _dots(problem: Problem, vectors: dict[str, Array]) -> go.Figure:
             mode="markers",
             marker=marker,
             opacity=0.85,
-            text=[plain(feature, 60) for feature in names],
+            text=plain_names(names, 60),
             hovertemplate="%{text}: %{y:.3f}",
         )
     return figure.update_xaxes(
         tickvals=np.arange(len(names)),
-        ticktext=[plain(feature, 12) for feature in names],
+        ticktext=plain_names(names, 12),
         tickangle=-60,
         tickfont_size=10,
         range=[-0.7, len(names) - 0.3],

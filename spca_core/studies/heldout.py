@@ -33,7 +33,10 @@ def last_step(problem: Problem, settings: Settings, limits: Limits = DEFAULT_LIM
 
 def with_fixed_m(problem: Problem, settings: Settings, limits: Limits = DEFAULT_LIMITS) -> Settings:
     """`settings` with the m that all the data give. It stays "auto" if they give none."""
-    m = choose_m(problem, settings, limits, notes=[])
+    if settings.method == "adaptive" and settings.m == "auto":  # which has a rule of its own
+        m = last_step(problem, settings, limits).m
+    else:
+        m = choose_m(problem, settings, limits, notes=[])
     return with_m(settings, m) if m else settings
 
 
@@ -108,9 +111,9 @@ class Folds:
 
     def held_out(self, settings: Settings) -> Array:
         """Each fold's share of held-out variance that a fit keeps. γ must be a number."""
-        if not choose_m(self._problem, settings, self._limits, notes=[]):
-            return np.zeros(self._count)
         settings = with_fixed_m(self._problem, settings, self._limits)
+        if settings.m == "auto":
+            return np.zeros(self._count)
         small = self._problem.data.values.size * self._count <= _REMEMBERED_CELLS
         return np.array(
             [

@@ -6,7 +6,7 @@ import os
 import platform
 
 PARTS = ("fitting", "large", "reading", "app", "classroom")
-ACCURACY = ("refinement", "tuning")
+ACCURACY = ("refinement", "adaptive", "tuning")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(

@@ -67,6 +67,21 @@ def test_the_kinds_of_noise_break_the_model_as_they_say():
     assert np.ptp(gaussian.values.std(axis=0)) < 0.15 < 1 < np.ptp(unequal.values.std(axis=0))
 
 
+def test_neighbours_bad_rows_and_gaps_are_as_documented():
+    plain, correlated, outliers, missing = (
+        sp.simulate(2000, 100, spikes=[], sigma=2, noise=noise).values
+        for noise in ("gaussian", "correlated", "outliers", "missing")
+    )
+    lagged = [np.diag(np.cov(correlated.T), lag).mean() for lag in range(3)]
+    assert lagged == pytest.approx([4, 2, 1], abs=0.05)
+    bad = (outliers != plain).any(axis=1)
+    assert bad.sum() == 60
+    assert outliers[bad].std() == pytest.approx(10, rel=0.03)
+    gaps = np.isnan(missing)
+    assert gaps.mean() == pytest.approx(0.2, abs=0.005)
+    np.testing.assert_array_equal(missing[~gaps], plain[~gaps])
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -13,6 +13,7 @@ from spca_core.analysis.methods import itspca
 from spca_core.analysis.problem import Problem
 from spca_core.analysis.refinement import closing_step, denoise_wavelets
 from spca_core.extensions.adaptive.search import MOST_DENSE, Search
+from spca_core.extensions.adaptive.sweep import is_dense
 from spca_core.extensions.alignment import closest_columns
 from spca_core.extensions.step import Learnt, Stage, Step, StopReason
 from spca_core.extensions.stopping import Stopping
@@ -23,6 +24,7 @@ from spca_core.method.subspace import independent_columns, loss, orthonormalise,
 from spca_core.settings import Settings
 
 _MOST_OPENING_STEPS = 30  # a start need not have converged
+_MOST_DENSE_SWEEPS = 30  # nothing holds dense components from turning slowly among themselves
 _CLEANINGS = 2  # later sweeps keep the cells, so that they can settle
 _ALIKE = 1.15  # standard errors within this factor of each other count as equal
 
@@ -63,13 +65,13 @@ def steps(problem: Problem, settings: Settings, limits: Limits, notes: list[str]
 
 
 def sparse_components(problem: Problem, most: int = MOST_DENSE) -> int:
-    """How many components the method finds if all are sparse, and otherwise 0.
+    """How many components the method finds if they are sparse even together, and otherwise 0.
 
-    The first dense one ends the search, which makes this quick on most real tables.
+    The search ends as soon as they are not, which makes this quick on most real tables.
     """
     search = search_of(problem)
-    while search.model.m < most and search.add(np.zeros((search.cells.p, 0))):
-        if search.model.dense.any():
+    while search.model.m < most and search.add():
+        if is_dense(search.model.nulls.prod(axis=1)):
             return 0
     return search.model.m
 
@@ -90,7 +92,8 @@ def _sweeps(
     ancestors = np.arange(len(leading))
     if last.m == m and leading.size:
         ancestors = closest_columns(loadings[:, leading], last.loadings)
-    cap = last.index + settings.max_iter
+    most = _MOST_DENSE_SWEEPS if search.model.dense.any() else settings.max_iter
+    cap = last.index + min(most, settings.max_iter)
     stopping = Stopping(tolerance(problem.covariance.n), cap, None, cap, lambda step: step.m)
     for number in count():
         listed = search.model.loadings * search.model.listed(settings.fdr)

@@ -7,7 +7,7 @@ Arrays hold a feature in each row, which keeps the work on each feature contiguo
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -19,6 +19,14 @@ _CLIP = 3.0  # standard deviations
 # No more than this share of a feature is clipped at either end: more would be a group, not a fault.
 _MOST_CLIPPED = 0.015
 _LEAST_WEIGHT = 1e-100
+
+
+class Leftover(NamedTuple):
+    """For each feature, with r its residual and z a column of scores."""
+
+    squares: Array  # Σ r²
+    products: Array  # Σ r z
+    squared_products: Array  # Σ r² z²
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,6 +71,10 @@ class Cells(ABC):
         """X − ZB′."""
 
     @abstractmethod
+    def in_units(self, units: Array) -> Self:
+        """Each feature times its unit, for rough work: the precision may be single."""
+
+    @abstractmethod
     def cleaned(self, scores: Array, loadings: Array) -> Self:
         """These cells, weighed and clipped by what ZB′ leaves of them."""
 
@@ -70,22 +82,21 @@ class Cells(ABC):
     def shuffled(self, rng: np.random.Generator) -> Self:
         """Each feature's cells in an order of their own, so that features share nothing."""
 
-    def shares(self, scores: Array) -> Array:
-        """p × m: how much of each score's sum of squares lies where a feature has cells."""
-        if self.present is None:
-            return np.ones((1, 1))
-        return np.maximum(
-            _ratio(self.present @ scores**2, np.sum(scores**2, axis=0)), 1 / self.n**2
-        )
+    @abstractmethod
+    def leftover(self, scores: Array, loadings: Array) -> Leftover:
+        """Sums over the residual X − ZB′."""
 
-    def leftover(self, scores: Array, loadings: Array) -> tuple[Array, Array]:
-        """R′Z and each feature's sum of squares in R = X − ZB′."""
-        if self.present is not None:
-            residual = self.without(scores, loadings)
-            return residual.back(scores), residual.squares
-        product = self.back(scores)
-        left = product - loadings @ (scores.T @ scores)
-        return left, np.maximum(self.squares - np.vecdot(loadings, product + left), 0.0)
+    def grams(self, scores: Array) -> Array:
+        """Z′Z over the cells that each feature has: p × m × m, or 1 × m × m if all have all."""
+        if self.present is None:
+            return (scores.T @ scores)[None]
+        m = scores.shape[1]
+        pairs = (scores[:, :, None] * scores[:, None]).reshape(self.n, m * m)
+        grams = (self.present @ pairs).reshape(self.p, m, m)
+        if self.centred:
+            sums = self.present @ (np.sqrt(self.weights)[:, None] * scores)
+            grams -= sums[:, :, None] * (sums / (self.present @ self.weights)[:, None])[:, None]
+        return np.asarray(grams)
 
     def _weighed(self, scores: Array, roots: Array) -> Array:
         """`scores` for observations that are multiplied by `roots`."""
@@ -109,11 +120,22 @@ class DenseCells(Cells):
         return np.asarray(self.values[features].T)
 
     def without(self, scores: Array, loadings: Array) -> Self:
-        values = np.dot(loadings, -scores.T)
-        values += self.values
-        if self.present is not None:
-            values *= self.present
-        return replace(self, values=values)
+        return replace(self, values=self._residual(scores, loadings, slice(None)))
+
+    def in_units(self, units: Array) -> Self:
+        rough = np.empty(self.values.shape, dtype=np.float32)
+        return replace(self, values=np.multiply(self.values, units, out=rough, casting="same_kind"))
+
+    def leftover(self, scores: Array, loadings: Array) -> Leftover:
+        if not loadings.size:
+            return Leftover(self.squares, loadings, loadings)
+        squares, products = np.empty(self.p), np.empty((2, *loadings.shape))
+        for part in chunks(self.p, self.n):
+            block = self._residual(scores, loadings, part)
+            squares[part], products[0, part] = np.vecdot(block, block), block @ scores
+            block *= block
+            products[1, part] = block @ scores**2
+        return Leftover(squares, *products)
 
     def cleaned(self, scores: Array, loadings: Array) -> Self:
         values = self.without(scores, loadings).values
@@ -145,6 +167,18 @@ class DenseCells(Cells):
         values = rng.permuted(np.where(self.present, self.values, np.nan), axis=1)
         return replace(self, values=np.nan_to_num(values), present=np.isfinite(values) * 1.0)
 
+    def _residual(self, scores: Array, loadings: Array, part: slice) -> Array:
+        block: Array = np.dot(loadings[part], -scores.T)
+        block += self.values[part]
+        if self.present is not None:
+            block *= self.present[part]
+            if self.centred:  # the scores have no mean, but those of a feature's own cells do
+                constant = self.present[part] * np.sqrt(self.weights)
+                block -= (np.vecdot(block, constant) / np.vecdot(constant, constant))[
+                    :, None
+                ] * constant
+        return block
+
     def _present(self, part: slice) -> Array | float:
         return 1.0 if self.present is None else self.present[part]
 
@@ -161,8 +195,13 @@ class SparseCells(Cells):
 
     @cached_property
     def squares(self) -> Array:
-        stored = self.values.power(2).sum(axis=1)
-        return _squares_less(stored, self.values, self.loadings, self.scores)
+        return _squares_less(self.values, self.loadings, self.scores, np.ones(self.n))
+
+    def leftover(self, scores: Array, loadings: Array) -> Leftover:
+        left, squared = self.without(scores, loadings), np.empty(loadings.shape)
+        for j, column in enumerate(scores.T):
+            squared[:, j] = _squares_less(self.values, left.loadings, left.scores, column**2)
+        return Leftover(left.squares, left.back(scores), squared)
 
     def times(self, thin: Array) -> Array:
         return np.asarray(self.values.T @ thin - self.scores @ (self.loadings.T @ thin))
@@ -181,11 +220,13 @@ class SparseCells(Cells):
             loadings=np.hstack([self.loadings, loadings]),
         )
 
+    def in_units(self, units: Array) -> Self:
+        return replace(self, values=(self.values * units).tocsr(), loadings=self.loadings * units)
+
     def cleaned(self, scores: Array, loadings: Array) -> Self:
         left = self.without(scores, loadings)
-        units = np.sqrt(_ratio(np.ones(self.p), left.squares))[:, None]
-        even = (self.values * units).T
-        sizes = _squares_less(even.power(2).sum(axis=1), even, left.scores, left.loadings * units)
+        precisions = _ratio(np.ones(self.p), left.squares)
+        sizes = _squares_less(self.values.T, left.scores, left.loadings, precisions)
         # It is the stored cells that tell an observation's size.
         weights = _observation_weights(sizes, np.full(self.n, self.values.nnz / self.n))
         roots = np.sqrt(weights)[:, None]
@@ -202,10 +243,11 @@ class SparseCells(Cells):
         return replace(self, values=values, scores=ones, loadings=means)
 
 
-def _squares_less(stored: Array, matrix: Any, left: Array, right: Array) -> Array:
-    """The sum of squares in each row of matrix − left @ right′, from those of `matrix`."""
-    taken = np.vecdot(left, 2 * (matrix @ right) - left @ (right.T @ right))
-    return np.asarray(np.maximum(stored - taken, 0.0))
+def _squares_less(matrix: Any, left: Array, right: Array, weights: Array) -> Array:
+    """The weighted sum of squares in each row of the sparse `matrix` less left @ right′."""
+    weighted = weights[:, None] * right
+    taken = np.vecdot(left, 2 * (matrix @ weighted) - left @ (right.T @ weighted))
+    return np.asarray(np.maximum(matrix.power(2) @ weights - taken, 0.0))
 
 
 def _observation_weights(variances: Array, cells: Array) -> Array:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 from scipy.special import digamma, zeta
 
 from spca_core.method.arrays import Array, Indices
@@ -11,6 +12,8 @@ from spca_core.method.arrays import Array, Indices
 _MOST_BORROWED = 1e6  # degrees of freedom, where the variances differ no more than by chance
 _FURTHEST = 4.0  # standard errors that moderation may move a variance
 _FEWEST = 8  # features that are worth borrowing from
+_WINDOW = 15  # neighbouring features
+_SET_ASIDE, _POWER_STEPS = 8, 3  # principal components that may be signal, and steps to find them
 
 
 class Noise(NamedTuple):
@@ -31,6 +34,26 @@ def moderate(variances: Array, freedom: Array, bands: Sequence[Indices]) -> Nois
     # One feature that is unlike a thousand alike hardly moves their prior, and must not obey it.
     reach = np.exp(_FURTHEST * np.sqrt(2 / freedom))
     return Noise(moderated.clip(variances / reach, variances * reach), freedom + borrowed)
+
+
+def noise_levels(curves: Array) -> tuple[Array, Array]:
+    """Each row's standard deviation beside the leading components, and the factor of at most 1
+    that brings it down to that of its neighbours.
+
+    To wavelets, one noisy feature among quiet ones is a sharp peak that comes and goes.
+    """
+    p, n = curves.shape
+    count = min(_SET_ASIDE, n // 4, p // 4)
+    lengths = np.linalg.norm(curves, axis=1)
+    even = curves / np.where(lengths > 0, lengths, 1.0)[:, None]
+    scores = even[np.linspace(0, p - 1, count).astype(np.intp)].T
+    for _ in range(_POWER_STEPS):
+        scores = np.linalg.qr(even.T @ (even @ scores))[0]
+    levels = lengths * np.sqrt(np.maximum(1 - np.sum((even @ scores) ** 2, axis=1), 1e-12))
+    usual = median_filter(levels, _WINDOW, mode="reflect")
+    noisy = levels > usual * np.exp((_FURTHEST + 1) / np.sqrt(2 * (n - count)))
+    trust = np.divide(usual, levels, out=np.ones(p), where=noisy & (usual > 0))
+    return levels / np.sqrt(n - count), trust
 
 
 def _prior(variances: Array, freedom: Array) -> tuple[float, float]:

@@ -5,62 +5,87 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from spca_core.extensions.adaptive.cells import Cells
-from spca_core.extensions.adaptive.starts import best_start, unit_length
-from spca_core.extensions.adaptive.sweep import Model, blank, posterior, sweep
+from spca_core.extensions.adaptive.starts import ranked_starts, unit_length
+from spca_core.extensions.adaptive.sweep import Model, blank, each_times, inverted, posterior, sweep
 from spca_core.extensions.parallel_analysis import from_one_observation
 from spca_core.extensions.refinement import quartimax
 from spca_core.method.arrays import Array, Indices
+from spca_core.method.subspace import pad_rows
 
 MOST_DENSE = 10  # real tables have no end of dense components
 _SPARE = 3  # components beyond a given m, which would otherwise pass for noise
-_TRIAL_SWEEPS = 4
+_TRIAL_SWEEPS, _SLIGHT = 6, 0.05
 _USUAL_FDR = 0.05  # so that the rate asked for changes the lists and nothing else
 _FEWEST_LISTED = 3
+_MOST_STARTS = 6  # kept for the next round
 _SHUFFLES = 10
 _CLEAR_LEAD = 40.0  # in evidence, over one shuffled table
 _NEIGHBOURS = 256  # pairs that are sampled
 
-# The cells before cleaning, given Z and B: what stands in for a missing cell may depend on them.
-Observed = Callable[[Array, Array], Cells]
-
 
 class Search:
-    """A model, and the cleaned cells that it was fitted to. Both change as the search goes on."""
+    """A model, and the cleaned cells that it was fitted to. Both change as the search goes on.
 
-    def __init__(self, observed: Observed, n: int, bands: Sequence[Indices], seed: int) -> None:
+    Parameters
+    ----------
+    observed : callable
+        The cells before cleaning, given Z and B: what stands in for a cell may depend on them.
+    bands : sequence of index arrays
+        The features that share a prior.
+    noise_along : callable, optional
+        The noise variance of a weighted sum of features, if they are known to share noise.
+    """
+
+    def __init__(
+        self,
+        observed: Callable[[Array, Array], Cells],
+        n: int,
+        bands: Sequence[Indices],
+        seed: int,
+        noise_along: Callable[[Array], float] | None = None,
+    ) -> None:
         nothing = np.zeros((n, 0)), np.zeros((sum(map(len, bands)), 0))
         self.bands = bands
         self.cells = observed(*nothing).cleaned(*nothing)
         self.model = blank(self.cells, bands)
         self._observed, self._rng = observed, np.random.default_rng(seed)
+        self._noise_along = noise_along
+        self._starts = self.model.loadings
         self._chance_gains: list[float] = []
 
     def grow(self, wanted: int | None, most: int, starts: Array) -> None:
         """Find the `wanted` components, or all up to `most`. `starts` are directions to try."""
+        self._starts = starts
         while True:
             m, dense = self.model.m, self.model.dense.any()
             if wanted is None:
                 enough = min(most, MOST_DENSE) if dense else most
             else:
                 enough = wanted if dense else wanted + _SPARE
-            if m >= enough or not self.add(starts, asked_for=m < (wanted or 0)):
+            if m >= enough or not self.add(asked_for=m < (wanted or 0)):
                 return
 
-    def add(self, starts: Array, asked_for: bool = False) -> bool:
+    def add(self, asked_for: bool = False) -> bool:
         """Whether one more component was found. One that was asked for needs less evidence."""
         cells, before = self.cells, self.model
         if before.m + 2 > min(cells.n - cells.centred, cells.p):
             return False
         residual = _residual(cells, before)
-        after = _with_one_more(cells, residual, self.bands, before, starts)
+        # The last round's runners-up are often the next components, unless those are dense.
+        hopeful = before.m > 0 and self._starts.size > 0 and not before.dense.any()
+        ranked = ranked_starts(residual, blank(residual, self.bands).noise, self._starts, hopeful)
+        self._starts = ranked[:, 1 : 1 + _MOST_STARTS]
+        after = _with_one_more(cells, self.bands, before, ranked[:, 0])
         if after.listed(_USUAL_FDR).sum(axis=0).min() < _FEWEST_LISTED - asked_for:
             return False
         if from_one_observation(after.scores).any():
             return False
         gain = after.evidence - before.evidence
-        if not asked_for and gain <= max(_gain_from_neighbours(residual, after), 0.0):
-            return False
-        if not self._beats_chance(gain):
+        if before.m:  # the trial also improved the other components, which is not this one's merit
+            others = sweep(cells, self.bands, after.loadings[:, :-1], after.noise)
+            gain = min(gain, after.evidence - others.evidence)
+        gain -= max(self._owed_to_shared_noise(residual, after), 0.0)
+        if not (asked_for or gain > 0) or not self._beats_chance(gain):
             return False
         self.model = after
         self.clean()
@@ -75,6 +100,27 @@ class Search:
     def sweep(self) -> None:
         self.model = sweep(self.cells, self.bands, self.model.loadings, self.model.noise)
 
+    def _owed_to_shared_noise(self, residual: Cells, model: Model) -> float:
+        """How much of the last component's evidence is noise that features share.
+
+        Noise that ties all neighbours has a small component at every place, and none is a finding.
+        """
+        members = np.flatnonzero(model.listed(_USUAL_FDR)[:, -1])
+        if len(members) > min(residual.p / 10, _NEIGHBOURS):
+            return 0.0
+        columns, spreads = residual.columns(members), np.sqrt(model.noise[members])
+        direction = unit_length(model.loadings[members, -1] / spreads)
+        if self._noise_along:
+            expected = self._noise_along(
+                pad_rows((direction / spreads)[:, None], members, residual.p)
+            )
+        else:
+            distances = np.abs(members - members[:, None])
+            expected = direction @ _neighbour_correlation(residual) ** distances @ direction
+        expected, found = max(expected, 1.0), np.sum((unit_length(columns) @ direction) ** 2)
+        # The log-likelihood of the variance found, under that noise less under independent noise.
+        return float(residual.n / 2 * (found - found / expected - np.log(expected)))
+
     def _beats_chance(self, gain: float) -> bool:
         """Whether no shuffled table gains as much. The closer the call, the more are tried.
 
@@ -84,7 +130,8 @@ class Search:
             if len(self._chance_gains) < tried:
                 cells = self.cells.shuffled(self._rng)
                 before = blank(cells, self.bands)
-                after = _with_one_more(cells, cells, self.bands, before, before.loadings)
+                first = ranked_starts(cells, before.noise, before.loadings)[:, 0]
+                after = _with_one_more(cells, self.bands, before, first)
                 self._chance_gains.append(after.evidence - before.evidence)
             best = max(self._chance_gains[:tried])
             if gain <= best:
@@ -94,14 +141,14 @@ class Search:
         return False
 
 
-def _with_one_more(
-    cells: Cells, residual: Cells, bands: Sequence[Indices], before: Model, starts: Array
-) -> Model:
-    first = best_start(residual, (blank(residual, bands) if before.m else before).noise, starts)
+def _with_one_more(cells: Cells, bands: Sequence[Indices], before: Model, first: Array) -> Model:
     after = sweep(cells, bands, np.column_stack([before.loadings, first]), before.noise)
     for number in range(_TRIAL_SWEEPS):
-        loadings = _unmixed(after, bands) if number == 1 else after.loadings
-        after = sweep(cells, bands, loadings, after.noise)
+        loadings = after.loadings if number else _unmixed(after, bands)
+        last, after = after, sweep(cells, bands, loadings, after.noise)
+        # A rise that is slight beside the gain, or the shortfall, will not change the verdict.
+        if abs(after.evidence - last.evidence) < _SLIGHT * abs(after.evidence - before.evidence):
+            break
     return after
 
 
@@ -109,9 +156,8 @@ def _residual(cells: Cells, model: Model) -> Cells:
     """What least squares on the scores leaves. Shrinkage would leave a trace of them."""
     if not model.m:
         return cells
-    products, _ = cells.leftover(model.scores, model.loadings)
-    inverse = np.linalg.pinv(model.scores.T @ model.scores, hermitian=True)
-    rest = products @ inverse * (cells.n / cells.counts[:, None])
+    products = cells.leftover(model.scores, model.loadings).products
+    rest = each_times(inverted(cells.grams(model.scores)), products)
     return cells.without(model.scores, model.loadings + rest)
 
 
@@ -126,19 +172,7 @@ def _unmixed(model: Model, bands: Sequence[Indices]) -> Array:
     return model.loadings @ rotation if sparser else model.loadings
 
 
-def _gain_from_neighbours(residual: Cells, model: Model) -> float:
-    """What the last component's evidence owes to a correlation that all neighbours share.
-
-    Such noise has a small component at every place along the table, and none is a finding.
-    """
-    members = np.flatnonzero(model.listed(_USUAL_FDR)[:, -1])
-    if len(members) > min(residual.p / 10, _NEIGHBOURS):
-        return 0.0
-    pairs = np.linspace(0, residual.p - 2, min(residual.p - 1, _NEIGHBOURS)).astype(np.intp)
-    left, right = (unit_length(residual.columns(features)) for features in (pairs, pairs + 1))
-    correlation = np.median(np.sum(left * right, axis=0)).clip(-0.999, 0.999)
-    direction = unit_length(model.loadings[members, -1] / np.sqrt(model.noise[members]))
-    expected = direction @ correlation ** np.abs(members - members[:, None]) @ direction
-    found = np.sum((unit_length(residual.columns(members)) @ direction) ** 2)
-    # The log-likelihood of the variance that was found, under that noise and under white noise.
-    return float(residual.n / 2 * (found - found / expected - np.log(expected)))
+def _neighbour_correlation(cells: Cells) -> float:
+    pairs = np.linspace(0, cells.p - 2, min(cells.p - 1, _NEIGHBOURS)).astype(np.intp)
+    left, right = (unit_length(cells.columns(features)) for features in (pairs, pairs + 1))
+    return float(np.median(np.sum(left * right, axis=0)))

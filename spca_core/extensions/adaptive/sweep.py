@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from spca_core.caching import cached_property
-from spca_core.extensions.adaptive.cells import Cells
+from spca_core.extensions.adaptive.cells import Cells, Leftover
 from spca_core.extensions.adaptive.noise import moderate
 from spca_core.extensions.shrinkage import learn_by_group, learn_pooled
 from spca_core.method.arrays import Array, Indices
@@ -16,6 +16,7 @@ from spca_core.method.subspace import nonzero_rows
 
 _LEAST_NOISE = 1e-10  # as a share of a feature's variance; below it lies rounding error
 _LEAST_OWN_VARIANCE = 0.4  # of any unit combination of scores, whose prior variance is 1
+_RIDGE = 1e-12
 _TINY = 1e-150
 # Sure features would pay for hopeless ones, so a listed feature's own chance of being false is
 # at most this many times the rate.
@@ -55,12 +56,16 @@ class Model:
 
     @cached_property
     def dense(self) -> NDArray[np.bool_]:
-        """For each component, whether it takes in over a fifth of the features.
+        return is_dense(self.nulls)
 
-        That is a short list in a narrow table, so up to 50 features it takes half of them.
-        """
-        p = len(self.nulls)
-        return np.asarray(np.sum(1 - self.nulls, axis=0) > max(p / 5, min(p / 2, 50)))
+
+def is_dense(nulls: Array) -> NDArray[np.bool_]:
+    """For each column of chances of being zero, whether over a fifth of the features are not.
+
+    That is a short list in a narrow table, so up to 50 features it takes half of them.
+    """
+    p = len(nulls)
+    return np.asarray(np.sum(1 - nulls, axis=0) > max(p / 5, min(p / 2, 50)))
 
 
 def blank(cells: Cells, bands: Sequence[Indices]) -> Model:
@@ -70,13 +75,15 @@ def blank(cells: Cells, bands: Sequence[Indices]) -> Model:
 
 def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array) -> Model:
     """The model that follows from these loadings and noise variances."""
-    scores, doubt, score_cost = _scores(cells, loadings, noise)
-    if (apart := _pulled_apart(loadings, scores.T @ scores / cells.n + doubt)) is not None:
-        loadings = apart
-        scores, doubt, score_cost = _scores(cells, loadings, noise)
-    gram, shares = scores.T @ scores, cells.shares(scores)
-    products, squares = cells.leftover(scores, loadings)
-    floor = _LEAST_NOISE * cells.squares + _TINY
+    sums = cells.times(loadings / noise[:, None])
+    scores, doubt, _ = _scores(cells, loadings, noise, sums)
+    change = _to_fit_the_prior(scores.T @ scores / (cells.n - cells.centred), doubt)
+    loadings = loadings @ change
+    scores, doubt, score_cost = _scores(cells, loadings, noise, sums @ change)
+    grams, leftover = cells.grams(scores), cells.leftover(scores, loadings)
+    squares, products, _ = leftover
+    inverses, floor = inverted(grams), _LEAST_NOISE * cells.squares + _TINY
+    lengths = np.diagonal(grams, axis1=1, axis2=2) + _TINY
 
     # A feature's own noise is in the scores, and would vouch for it. So each feature is regressed
     # on the scores that the other features give: these are Z − r·own′, with r its residual.
@@ -85,16 +92,14 @@ def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array)
     inflation = 1 / np.maximum(1 - unsure / noise, _LEAST_NOISE)[:, None]
     own = spread * inflation / noise[:, None]
     slopes = inflation * (products - own * squares[:, None])
-    lengths = np.diag(gram) * shares + _TINY
-    kept = np.clip(1 - own * (2 * products - own * squares[:, None]) / lengths, _LEAST_NOISE, None)
-    inverse = np.linalg.pinv(gram, hermitian=True)
-    roots = np.sqrt(shares)
-    estimates = loadings + (slopes / roots) @ inverse / (roots * kept)
+    kept = np.maximum(1 - own * (2 * products - own * squares[:, None]) / lengths, _LEAST_NOISE)
+    estimates = loadings + each_times(inverses, slopes) / kept
 
     freedom = np.maximum(cells.counts - cells.centred - loadings.shape[1], 1.0)
-    unfitted = squares - np.vecdot((products / roots) @ inverse, products / roots)
+    unfitted = squares - np.vecdot(each_times(inverses, products), products)
     learnt = moderate(np.maximum(unfitted, floor) / freedom + unsure, freedom, bands)
-    errors = np.sqrt(inflation * learnt.variances[:, None] * np.diag(inverse) / (shares * kept))
+    variances = inflation * learnt.variances[:, None] * _unevenness(leftover, scores, cells.counts)
+    errors = np.sqrt(variances * np.diagonal(inverses, axis1=1, axis2=2) / kept)
     seen = _as_normal(estimates / np.maximum(errors, _TINY), learnt.freedom[:, None])
     belief = posterior(seen, bands)
     shrunk = estimates * np.divide(belief.means, seen, out=np.zeros_like(seen), where=seen != 0)
@@ -103,17 +108,15 @@ def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array)
     shrunk = shrunk.clip(-reach, reach)
 
     moved = shrunk - loadings
-    left = squares + np.vecdot(moved, roots * ((moved * roots) @ gram) - 2 * products)
+    left = squares + np.vecdot(moved, each_times(grams, moved) - 2 * products)
     left += cells.counts * np.vecdot(shrunk @ doubt, shrunk)
     fit = -0.5 * (cells.counts - cells.centred) @ np.log(np.maximum(left, floor))
     loading_cost = -belief.log_density - 0.5 * np.sum((seen - belief.means) ** 2)
-    # Sweeps alone are slow to trade the size of the scores against that of the loadings.
-    sizes = np.sqrt(np.diag(gram) / (cells.n - cells.centred) + np.diag(doubt))
     return Model(
-        scores=scores / sizes,
-        loadings=shrunk * sizes,
-        estimates=estimates * sizes,
-        errors=errors * sizes,
+        scores=scores,
+        loadings=shrunk,
+        estimates=estimates,
+        errors=errors,
         nulls=belief.nulls,
         noise=learnt.variances,
         evidence=float(fit - score_cost - loading_cost),
@@ -138,8 +141,36 @@ def posterior(seen: Array, bands: Sequence[Indices]) -> Posterior:
     return Posterior(means, nulls, log_density)
 
 
-def _scores(cells: Cells, loadings: Array, noise: Array) -> tuple[Array, Array, float]:
-    """Posterior means of Z, their mean covariance, and their divergence from the prior."""
+def inverted(grams: Array) -> Array:
+    """A slight ridge leaves a loading that the cells do not determine with a huge error."""
+    return np.asarray(
+        np.linalg.inv(grams + _RIDGE * (1 + grams.max(initial=0.0)) * np.eye(grams.shape[1]))
+    )
+
+
+def each_times(matrices: Array, rows: Array) -> Array:
+    """Each row times its own symmetric matrix, or all times the only one."""
+    if len(matrices) == 1:
+        return np.asarray(rows @ matrices[0])
+    return np.asarray(np.vecdot(matrices, rows[:, None]))
+
+
+def _unevenness(leftover: Leftover, scores: Array, counts: Array) -> Array:
+    """How much noisier a feature is where a score is large than elsewhere, beyond chance.
+
+    A rare feature that is seen a few times within a small group would otherwise seem to belong.
+    """
+    squares = np.sum(scores**2, axis=0) + _TINY
+    expected = leftover.squares[:, None] * squares / len(scores) + _TINY
+    by_chance = 2 * np.sqrt(2 * np.sum(scores**4, axis=0) * len(scores) / counts[:, None]) / squares
+    return np.asarray(np.maximum(leftover.squared_products / expected / (1 + by_chance), 1.0))
+
+
+def _scores(cells: Cells, loadings: Array, noise: Array, sums: Array) -> tuple[Array, Array, float]:
+    """Posterior means of Z, their mean covariance, and their divergence from the prior.
+
+    `sums` is X times the loadings over the noise variances.
+    """
     m, weighted = loadings.shape[1], loadings / noise[:, None]
     if cells.present is None:
         precisions = (loadings.T @ weighted)[None]
@@ -151,25 +182,26 @@ def _scores(cells: Cells, loadings: Array, noise: Array) -> tuple[Array, Array, 
     values, axes = np.linalg.eigh(precisions)
     values = 1 + np.maximum(values, 0.0)
     covariances = (axes / values[:, None]) @ axes.mT
-    scores = (covariances @ cells.times(weighted)[:, :, None])[:, :, 0]
+    scores = each_times(covariances, sums)
     each = np.mean(np.sum(1 / values - 1 + np.log(values), axis=1))
     cost = 0.5 * (np.sum(scores**2) + (cells.n - cells.centred) * each)
     return scores, covariances.mean(axis=0), float(cost)
 
 
-def _pulled_apart(loadings: Array, score_covariance: Array) -> Array | None:
-    """Loadings with the same fit whose scores are less alike, or None if they need not be.
+def _to_fit_the_prior(score_covariance: Array, doubt: Array) -> Array:
+    """An m × m change of the loadings, after which the scores are about as their prior says.
 
-    Scores may be correlated, as sparse components are. But near-copies cannot be regressed on.
+    Each component gets its likeliest size, which sweeps alone would overshoot or creep towards.
+    Scores may stay correlated, as sparse components are, but near-copies cannot be regressed on.
     """
-    values, axes = np.linalg.eigh(score_covariance)
-    if values.min(initial=1.0) >= _LEAST_OWN_VARIANCE:
-        return None
-    return np.asarray(
-        loadings
-        @ (axes * np.sqrt(values.clip(0, None) / _LEAST_OWN_VARIANCE).clip(None, 1))
-        @ axes.T
-    )
+    unknown = np.diag(doubt)
+    known = np.maximum(1 - unknown, _LEAST_NOISE)
+    sizes = np.sqrt(np.clip((np.diag(score_covariance) / known - unknown) / known, 0.01, 100))
+    covariance = score_covariance + doubt
+    spreads = np.sqrt(np.diag(covariance))
+    values, axes = np.linalg.eigh(covariance / spreads / spreads[:, None])
+    apart = (axes * np.sqrt(np.clip(values / _LEAST_OWN_VARIANCE, 0, 1))) @ axes.T
+    return np.asarray(sizes[:, None] * apart)
 
 
 def _as_normal(t: Array, freedom: Array) -> Array:

@@ -1,0 +1,212 @@
+"""method="adaptive" against its targets and its peers.
+
+Run with ``python -m tests.benchmarks.adaptive [--pasilla FILE] [part ...]``. The method's constants
+were chosen on seeds below 100.
+"""
+
+import argparse
+import time
+import warnings
+from importlib.util import find_spec
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from scipy.stats import gmean
+from sklearn.decomposition import SparsePCA
+
+import spca_core as sp
+from spca_core.readers.examples import EXAMPLES
+from spca_core.studies import paper_tables
+from tests.benchmarks.refinement import show
+
+FIRST_SEED = 1000
+RUNS, PEER_RUNS, TABLE_RUNS = 10, 3, 2
+KINDS = ("gaussian", "halved", "unequal", "heavy", "correlated", "outliers", "missing")
+INDEPENDENT = ("gaussian", "unequal", "heavy", "outliers", "missing")
+SHAPES = {  # n, p, spikes, features a component
+    "150 × 1000": (150, 1000, (18, 9), 20),
+    "200 × 1500": (200, 1500, (24, 16, 10), 25),
+    "100 × 2000": (100, 2000, (30, 18), 20),
+    "400 × 400": (400, 400, (10, 6), 15),
+}
+PENALTIES = (1.5, 2.25, 3.0, 4.0, 6.0)
+
+
+def seeds(runs):
+    return range(FIRST_SEED, FIRST_SEED + runs)
+
+
+def draw(kind, n, p, spikes, k, seed):
+    noise, spikes = ("gaussian", np.divide(spikes, 2)) if kind == "halved" else (kind, spikes)
+    data = sp.simulate(n, p, spikes=spikes, signals="sparse", k=k, noise=noise, random_state=seed)
+    return data.values, data.truth
+
+
+def timed(work, *arguments, **options):
+    began = time.process_time()
+    return work(*arguments, **options), time.process_time() - began
+
+
+def marks(loadings, truth):
+    chosen, true = loadings.any(axis=1), np.abs(truth).sum(axis=1) > 1e-9
+    return {
+        "loss": sp.subspace_loss(loadings, truth),
+        "false": np.sum(chosen & ~true) / max(chosen.sum(), 1),
+        "found": np.sum(chosen & true) / true.sum(),
+    }
+
+
+def trial(x, truth):
+    m = truth.shape[1]
+    given, plain = sp.fit(x, m, method="adaptive"), marks(sp.fit(x, m).loadings, truth)
+    return marks(given.loadings, truth) | {
+        "m right": sp.fit(x, method="adaptive").m == m,
+        "lost one": given.m < m,
+        "ITSPCA loss": plain["loss"],
+        "ITSPCA false": plain["false"],
+    }
+
+
+def noise(_):
+    rows = pd.DataFrame(
+        {"kind": kind, "shape": shape} | trial(*draw(kind, *SHAPES[shape], seed))
+        for kind, shape, seed in product(KINDS, SHAPES, seeds(RUNS))
+    )
+    print(f"{RUNS} runs a kind and shape. m is right in {rows['m right'].mean():.1%} of all.")
+    show(rows.groupby("kind", sort=False).mean(numeric_only=True), 3)
+    for measure in ("loss", "false", "found"):
+        print(measure)
+        show(rows.pivot_table(measure, "kind", "shape", sort=False), 3)
+
+
+def pure_noise(_):
+    for kind in INDEPENDENT:
+        draws = (
+            sp.simulate(n, p, spikes=[], noise=kind, random_state=seed)
+            for (n, p, *_), seed in product(SHAPES.values(), seeds(RUNS))
+        )
+        found = [sp.fit(data, method="adaptive").m > 0 for data in draws]
+        print(f"{kind}: a component in {sum(found)} of {len(found)} runs")
+
+
+def permuted(table, n, p, rng):
+    """Each of p features in an order of its own. More rows come from more permutations."""
+    columns = table[:, rng.permutation(table.shape[1])[:p]]
+    x = np.vstack([rng.permuted(columns, axis=0) for _ in range(-(-n // len(table)))])[:n]
+    return x / np.sqrt(np.median(x.var(axis=0)))
+
+
+def real_noise(options):
+    tables = {"leukaemia": np.log2(EXAMPLES["leukemia"].load().values)}
+    if options.pasilla:
+        counts = np.asarray(sp.read(options.pasilla).values, dtype=float)
+        counts = counts * np.median(counts.sum(axis=1)) / counts.sum(axis=1, keepdims=True)
+        tables["pasilla"] = np.log2(1 + counts[:, np.mean(counts > 0, axis=0) > 0.5])
+    rows = []
+    for (name, table), seed in product(tables.items(), seeds(RUNS)):
+        for n, p in (table.shape, (150, 1000)):
+            x = permuted(table, n, p, rng := np.random.default_rng(seed))
+            # The same n·λ² as the first shape, so that each loading is as many standard errors.
+            spikes = np.array([18, 9]) * 150 / n
+            truth = draw("gaussian", 2, p, spikes, 20, seed)[1]
+            signal = rng.standard_normal((n, 2)) * np.sqrt(spikes) @ truth.T
+            false_alarm = {"in pure noise": sp.fit(x, method="adaptive").m > 0}
+            rows.append({"table": f"{name}, {n} × {p}"} | trial(x + signal, truth) | false_alarm)
+    print(f"{RUNS} runs a row")
+    show(pd.DataFrame(rows).groupby("table", sort=False).mean(), 3)
+
+
+def scikit_learn(x, truth):
+    for penalty in PENALTIES:
+        model = SparsePCA(truth.shape[1], alpha=penalty, random_state=0, tol=1e-5)
+        yield model.fit(x).components_.T
+
+
+def abess(x, truth):
+    from abess.decomposition import SparsePCA as BestSubset
+
+    m, k = truth.shape[1], np.sum(np.abs(truth[:, 0]) > 1e-9)
+    # Given the rows of a wide table, abess returns all ones; and it refuses a singular covariance.
+    covariance = np.cov(x.T) + 1e-8 * np.eye(x.shape[1])
+    for size in (round(0.75 * k), k, round(1.25 * k)):
+        allowed = np.zeros((size, m))
+        allowed[-1] = 1
+        yield BestSubset(support_size=allowed).fit(Sigma=covariance, n=len(x), number=m).coef_
+
+
+def best_of(peer, x, truth):
+    """Tuned with the truth: over its setting, and over whether the features are scaled."""
+    x = np.nan_to_num(x - np.nanmean(x, axis=0))
+    spreads = x.std(axis=0)
+    fits = [
+        marks(loadings * units[:, None], truth)
+        for units in (np.full(len(spreads), np.median(spreads)), spreads)
+        for loadings in peer(x / units, truth)
+    ]
+    return min(fits, key=lambda fit: fit["loss"])
+
+
+def peers(_):
+    rivals = [scikit_learn] + [abess] * bool(find_spec("abess"))
+    rows = []
+    for kind, seed in product(KINDS, seeds(PEER_RUNS)):
+        x, truth = draw(kind, *SHAPES["150 × 1000"], seed)
+        fits = {"adaptive": marks(sp.fit(x, 2, method="adaptive").loadings, truth)}
+        fits |= {peer.__name__: best_of(peer, x, truth) for peer in rivals}
+        rows += [{"kind": kind, "method": name} | fit for name, fit in fits.items()]
+    print(f"{PEER_RUNS} runs a kind at 150 × 1000" + ", without abess" * (abess not in rivals))
+    show(pd.DataFrame(rows).pivot_table(index="kind", columns="method", sort=False), 3)
+
+
+def speed(_):
+    def median_time(fit, n=150, p=1000):
+        draws = (draw("gaussian", n, p, (18, 9), 20, seed)[0] for seed in seeds(3))
+        return np.median([timed(fit, x)[1] for x in draws])
+
+    def ours(x):
+        return sp.fit(x, 2, method="adaptive")
+
+    base = median_time(ours)
+    print(f"150 × 1000: {base:.2f} s of CPU")
+    for penalty in (1, 2.25, 3):
+        theirs = median_time(SparsePCA(2, alpha=penalty, random_state=0).fit)
+        print(f"  SparsePCA at penalty {penalty}: {theirs:.2f} s; ours over it {base / theirs:.2f}")
+    for n, p in ((600, 1000), (150, 4000), (600, 4000)):
+        cells, slower = n * p / 150_000, median_time(ours, n, p) / base
+        print(f"{n} × {p}: {cells:g} times the cells, {slower:.1f} times the time")
+
+
+def tables(_):
+    outcomes = pd.DataFrame(
+        outcome
+        for run in range(TABLE_RUNS)
+        for outcome in paper_tables.whole_run(
+            run, FIRST_SEED, paper_tables.MODELS, ["refined", "adaptive"]
+        )
+    )
+    losses = outcomes.pivot_table("loss", ["table", "signal", "spikes", "m"], "method")
+    ratios = losses["adaptive"] / losses["refined"]
+    print(f"Mean loss over that of refine=True, {TABLE_RUNS} runs a cell")
+    show(ratios[1].droplevel("m").unstack())
+    show(ratios[2].droplevel("signal").unstack())
+    show(ratios.groupby("table").agg([gmean, "max"]))
+
+
+PARTS = {part.__name__: part for part in (noise, pure_noise, real_noise, peers, speed, tables)}
+
+
+def run(arguments=()):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(PARTS))
+    parser.add_argument("--pasilla", help="the gene counts of Bioconductor's pasilla package")
+    options = parser.parse_args(arguments)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="sklearn|abess")
+        for name in options.parts or PARTS:
+            print(f"-- {name}", flush=True)
+            print(f"({timed(PARTS[name], options)[1]:.0f} s of CPU)\n", flush=True)
+
+
+if __name__ == "__main__":
+    run(None)
