@@ -40,8 +40,8 @@ PRESETS = (
     Preset("Unequal noise", replace(_SPARSE, noise="unequal"), Settings(m=2)),
     Preset("Heavy-tailed noise", replace(_SPARSE, noise="heavy"), Settings(m=2)),
     Preset(
-        "Unequal noise, adaptive (beyond the paper)",
-        replace(_SPARSE, noise="unequal"),
+        "Bad rows, adaptive (beyond the paper)",
+        replace(_SPARSE, noise="outliers"),
         Settings(m=2, method="adaptive"),
     ),
     *(
