@@ -18,7 +18,7 @@ from spca_core.readers.margins import Margin, read_labels, unique_names
 from spca_core.readers.missing import mark_missing
 from spca_core.readers.table import Job, Table
 from spca_core.readers.values import read_values
-from spca_core.readers.wording import counted
+from spca_core.readers.wording import counted, quoted
 
 _DENSE_ONLY = (
     "skip_rows",
@@ -41,7 +41,7 @@ _DENSE_ONLY = (
 def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     """Build the data set. This spends the grid, so it comes last."""
     if pivot := layout.pivot:
-        samples, features = _side(layout, pivot.observations), _side(layout, pivot.features)
+        samples, features = (_side(layout, s, job) for s in (pivot.observations, pivot.features))
     else:
         down, across = _margins(table, layout)
         samples, features = (across, down) if layout.features_in_rows else (down, across)
@@ -51,11 +51,18 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     return replace(dataset, is_covariance=is_covariance, covariance_n=job.used.n_samples)
 
 
-def _side(layout: Layout, side: Side) -> Margin:
+def _side(layout: Layout, side: Side, job: Job) -> Margin:
     parts = [layout.grid.column(column, side.firsts) for column in side.key]
     labelled = [*side.key, *side.labels] if len(side.key) > 1 else side.labels
     labels = read_labels(layout.grid, side.firsts, {layout.references[c]: c for c in labelled})
     names = [" ".join(filter(None, cells)) for cells in zip(*parts, strict=True)]
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (first := spellings.setdefault(name.casefold().rstrip("."), name)) != name:
+            job.notes.append(
+                f"Kept {quoted(first)} and {quoted(name)} apart, though nearly the same."
+            )
+            break
     return Margin(names, layout.header[side.key[0]], labels)
 
 

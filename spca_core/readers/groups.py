@@ -16,7 +16,7 @@ from spca_core.readers.wording import listed, quoted
 _MOST_GROUPS = 12
 _NAMES_PROBED = 200
 _SEPARATORS = re.compile(r"[ _:-]+|\.(?!\d)|(?<!\d)\.")
-_REPLICATE = re.compile(r"(?i)([ _.-]+(r|(bio|tech)?rep(licate)?)|rep)?[ _.-]*\d{1,4}$")
+_REPLICATE = re.compile(r"(?i)([ _.-]+(r|(bio|tech)?rep(licate)?)|rep)?[ _.-]*(?<!\d)\d+$")
 _COUNTING = re.compile(r"(?i)(r|s|l|n|(bio|tech)?rep(licate)?)?\d+|[a-e]")
 
 

@@ -27,7 +27,7 @@ def find_columns(grid: Grid, rows: Indices, columns: Indices) -> Indices | None:
     size = len(rows)
     if not 1 < size <= len(columns) <= size + 6:
         return None
-    numeric: Indices = columns[(block(grid.kinds, rows[:3], columns) != TEXT).all(axis=0)]
+    numeric: Indices = columns[(block(grid.kinds, rows[:3], columns) != TEXT).sum(axis=0) > 1]
     short = numeric[1 - size :]
     # Any triangle looks like one without a diagonal, once its first column is left out.
     has_diagonal = len(short) and grid.kinds[rows[0], short[0]] > EMPTY
@@ -94,8 +94,11 @@ def settle(
     """The values and margins to use, and whether they are a covariance matrix."""
     options, found = job.options, None
     is_asked = options.covariance or (options.covariance is None and options.n_samples is not None)
-    has_same_names = samples.names is not None and samples.names == features.names
+    down, across = samples.names or [], features.names or []
+    has_same_names = len(down) == len(across) == len(set(down) & set(across)) > 0
     padded = _with_last_column(values)
+    if has_same_names and down != across:  # The columns are in another order than the rows.
+        padded = values[:, pd.Index(across).get_indexer(pd.Index(down))]
     is_square, corner = padded.shape[0] == padded.shape[1], padded[:_CORNER, :_CORNER]
     if is_square and (is_asked or _may_be_symmetric(corner)):
         found = _classify(padded, has_same_names=has_same_names or bool(is_asked))
@@ -117,17 +120,10 @@ def settle(
     job.offer("Read the rows as observations", covariance=False, n_samples=None)
     job.notes.append(_note(kind, padded, whole, options.n_samples))
     # Printed tables number their columns, and name only their rows.
-    are_numbered = all(name.strip("().").isdecimal() for name in features.names or ())
-    names = (
-        samples.names
-        if padded is not values or (samples.names and are_numbered)
-        else features.names
-    )
-    bare = pd.DataFrame(index=samples.labels.index)
-    described = (
-        samples.labels if len(samples.labels.columns) or padded is not values else features.labels
-    )
-    return whole, Margin(names, "", bare), Margin(names, features.title, described), True
+    by_rows = padded is not values or (down and all(n.strip("().").isdecimal() for n in across))
+    names = samples.names if by_rows else features.names
+    labels = samples.labels if by_rows or len(samples.labels.columns) else features.labels
+    return whole, Margin(names, "", labels[[]]), Margin(names, features.title, labels), True
 
 
 def _may_be_symmetric(corner: Floats) -> bool:

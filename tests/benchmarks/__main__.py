@@ -5,7 +5,7 @@ import importlib
 import os
 import platform
 
-PARTS = ("fitting", "large", "reading", "app", "classroom")
+PARTS = ("fitting", "large", "reading", "layouts", "app", "classroom")
 ACCURACY = ("refinement", "adaptive", "tuning")
 
 parser = argparse.ArgumentParser(description=__doc__)

@@ -1,9 +1,11 @@
 """Encodings, delimiters, quoting and the ways to write a number."""
 
 import csv
+import io
 
 import numpy as np
 import pandas as pd
+import pyarrow.csv
 import pytest
 
 from spca_core.errors import InputError
@@ -223,3 +225,12 @@ def test_own_missing_values():
 def test_numbers_are_read_exactly():
     values = np.random.default_rng(0).normal(size=(20, 5)) * 10.0 ** np.arange(-200, 300, 100)
     assert np.array_equal(load(values.tolist()).values, values)
+
+
+def test_titles_and_footers_are_why_no_csv_library_splits_the_text():
+    text = as_text([["A title"], *ROWS, ["The end"]])
+    assert_values(load(text), X)
+    with pytest.raises(pd.errors.ParserError, match="Expected 1 fields"):
+        pd.read_csv(io.StringIO(text), header=None, dtype=str)
+    with pytest.raises(pyarrow.ArrowInvalid, match="Expected 1 columns"):
+        pyarrow.csv.read_csv(io.BytesIO(text.encode()))

@@ -181,6 +181,13 @@ def test_a_footer_after_an_empty_row_needs_only_one_telling_name():
     assert_values(load([*ROWS[:-2], [], *ROWS[-2:]]), X)
 
 
+def test_what_interrupts_a_header_is_no_observation():
+    data = load([ROWS[0], [], ["Code", *names("Question ", 4)], *ROWS[1:]])
+    assert data.feature_names == ROWS[0][1:]
+    header, *rows = beside(["row ID", *range(30)], export("row m/z:x", PLAIN))
+    assert_values(load([header, ["", *"-" * 7], *rows, ["DATA_END", *[""] * 7]]), VALUES.T)
+
+
 def test_the_counters_below_one_sample():
     footer = [[f"__{name}", 99] for name in ("no_feature", "ambiguous", "not_aligned")]
     data = load(as_text([*beside(IDS, CELLS["n"]), *footer], "\t"), features_in_rows=True)

@@ -40,6 +40,7 @@ def test_two_factors():
     "samples",
     [
         names("sample_", 12),
+        [f"GSM{number}" for number in range(119_996, 120_004)],
         [f"{row}{column}" for row in "ABCDEFGH" for column in (1, 2, 3)],
         [f"{month}-{year}" for month in ("Jan", "Feb") for year in (2019, 2020, 2021)],
         ["North Dakota", "South Dakota", "North Carolina", "Ohio", "Utah", "Iowa"],

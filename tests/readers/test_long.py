@@ -99,6 +99,15 @@ def test_first_rows_without_a_value_are_no_header():
     assert (data.feature_names, data.n_missing) == (THINGS, 2)
 
 
+def test_a_stray_word_in_the_first_row_is_no_header():
+    with pytest.raises(InputError, match="Row 2, column 3"):
+        load([TIDY[0], ["s1", "urea", "about 5"], *TIDY[2:]])
+
+
+def test_a_name_in_two_spellings_is_pointed_out():
+    assert noted(load([*TIDY[:-1], ["s6", "Malate", 1.5]]), '"malate" and "Malate"')
+
+
 def test_merged_cells_name_the_rows_below_them():
     rows = [[s if g == THINGS[0] else None, g, v] for s, g, v in TIDY[1:]]
     assert_values(load(as_xlsx(data=[TIDY[0], *rows])), X)

@@ -65,6 +65,21 @@ def test_a_matrix_as_journals_print_it(columns):
     assert (data.feature_names, list(data.feature_labels)) == (header, ["M", "SD"])
 
 
+def test_columns_in_another_order_than_the_rows():
+    values = correlations(6)[1]
+    data = load(pd.DataFrame(values, names("v", 6), names("v", 6)).iloc[:, ::-1].to_csv())
+    assert_values(data, values)
+    assert (data.is_covariance, data.feature_names) == (True, names("v", 6))
+
+
+def test_a_stray_word_at_the_tip_of_a_triangle_is_reported():
+    header, values = correlations(9)
+    rows = beside(header, FORMS["lower"](values))
+    rows[0][1] = "one"
+    with pytest.raises(sp.InputError, match="Row 2, column 2"):
+        load([["", *header], *rows])
+
+
 def test_matrices_without_names():
     decaying = 0.9 ** np.abs(np.subtract.outer(range(25), range(25)))
     covariance = np.cov(measurements(8, 40))

@@ -17,18 +17,20 @@ from spca_core.readers.table import Job
 _SCRIPT = Path(__file__).with_name("isolated") / "process.py"
 _BASE_BYTES = 2**29
 _BASE_SECONDS = 30
+_PATIENCE = 10  # The limit is on processor time, since a busy machine is no fault of the file.
 
 
 def run_isolated(parser: str, noun: str, content: bytes, size: int, job: Job) -> Any:
     """What a parser of `isolated` finds. Time and memory follow the unpacked `size`."""
     memory = _BASE_BYTES + min(40 * size, 4 * job.limits.unpacked_bytes)
+    seconds = _BASE_SECONDS + size // 2**20
     limits = {
         "cells": job.most_grid_cells,
         "side": job.longest_side,
         "bytes": job.limits.unpacked_bytes,
     }
     request = json.dumps({"limits": limits, "wanted": job.wanted_table[:1000]})
-    command = [sys.executable, "-P", str(_SCRIPT), parser, str(memory), request]
+    command = [sys.executable, "-P", str(_SCRIPT), parser, str(memory), str(seconds), request]
     settings = {
         "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),  # The libraries of this process.
         "OPENBLAS_NUM_THREADS": "1",  # Each thread's memory would count against the limit.
@@ -40,7 +42,7 @@ def run_isolated(parser: str, noun: str, content: bytes, size: int, job: Job) ->
             input=content,
             capture_output=True,
             check=True,
-            timeout=_BASE_SECONDS + size / 2**20,
+            timeout=_PATIENCE * seconds,
             env=os.environ | settings,
         )
     except subprocess.SubprocessError as error:

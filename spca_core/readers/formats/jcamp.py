@@ -1,4 +1,8 @@
-"""JCAMP-DX: labelled records, with the ordinates in plain or compressed form."""
+"""JCAMP-DX: labelled records, with the ordinates in plain or compressed form.
+
+The jcamp package (1.3.2) is not used: it decodes a repeat count above 9 to wrong values, and fails
+on a repeated value and on "?". test_the_forms_that_the_jcamp_package_misreads holds those lines.
+"""
 
 import re
 from collections.abc import Iterator

@@ -52,6 +52,12 @@ class Body:
         words = self.words_in(row)
         return bool(words > numbers and (words > 1 or len(self.numeric) <= 2))
 
+    def shares_a_label(self, row: int) -> bool:
+        """Whether a row has some word in common with the next row of numbers, as data rows do."""
+        labels = np.setdiff1d(self.columns, self.numeric)[:10]
+        pairs = zip(self.grid.row(row, labels), self.grid.row(self.first, labels), strict=True)
+        return any(cell and cell == other for cell, other in pairs)
+
     def fits(self, row: int) -> bool:
         """Whether a row could be data, however many of its values are missing."""
         return not self.words_in(row) and bool(self.grid.lengths[row] > self.numeric[-1])

@@ -12,7 +12,7 @@ from spca_core.readers.layout.header import is_header_of_numbers, is_header_of_w
 
 _FARTHEST = 2000  # Rows searched one by one at either end.
 _LONGEST_FOOTER = 12
-_REMARK = re.compile(r"(?i)\W*(end|eof|total|source|note)\b|.*:")
+_REMARK = re.compile(r"(?i)\W*(end|eof|total|source|note)\b|.*:|\w+_end$")
 
 
 def find_top(body: Body, start: int, comments: Mask, *, splits_sentences: bool) -> int:
@@ -31,6 +31,8 @@ def find_top(body: Body, start: int, comments: Mask, *, splits_sentences: bool) 
             top = row
         return top
     for row in range(top - 1, start - 1, -1)[:_FARTHEST]:
+        if not grid.filled[row] and row > start and grid.words[row - 1] == grid.words[top] > 4:
+            continue  # An empty row between two header rows.
         if comments[top] or comments[row] or not grid.filled[row]:
             break
         if not is_header_of_words(body, row):
@@ -53,8 +55,9 @@ def _nearest_header(body: Body, above: range, comments: Mask) -> int | None:
             continue
         if is_header_of_words(body, row):
             # Numbers with a stray word, under a header, are the first row of data.
-            has_stray = grid.figures[row] and not body.is_wordy(row) and row - 1 in above
-            if has_stray and body.is_wordy(row - 1) and grid.lengths[row - 1] == grid.lengths[row]:
+            has_stray = (grid.figures[row] and not body.is_wordy(row)) or body.shares_a_label(row)
+            is_headed = row - 1 in above and grid.lengths[row - 1] == grid.lengths[row]
+            if has_stray and is_headed and body.is_wordy(row - 1):
                 continue
             # Labels before an empty last cell look like R's short header, but for the one above.
             is_valueless = not body.words_in(row) and grid.lengths[row] == body.length
@@ -62,7 +65,9 @@ def _nearest_header(body: Body, above: range, comments: Mask) -> int | None:
                 continue
             return row
         is_subheading = grid.filled[row] == 1 and len(body.columns) > 2 and row == above[0]
-        if not (body.fits(row) or comments[row] or is_subheading):
+        has_stray = body.words_in(row) == 1 and grid.lengths[row] == body.length
+        has_stray = has_stray and row - 1 in above and is_header_of_words(body, row - 1)
+        if not (body.fits(row) or comments[row] or is_subheading or has_stray):
             break
     return None
 
@@ -154,7 +159,8 @@ def _hangs_under_header(body: Body, row: int, header_rows: int) -> bool:
     kinds = body.grid.kinds[row]
     if (kinds == NUMBER).any() or body.words_in(row):
         return is_rule(body.grid, row)
-    lacks_name = kinds[body.columns[0]] == EMPTY and body.numeric[0] != body.columns[0]
+    has_names = body.numeric[0] != body.columns[0] or not body.grid.line(row).strip("- ")
+    lacks_name = kinds[body.columns[0]] == EMPTY and has_names
     names_index = header_rows > 1 and body.grid.filled[row] == 1
     return bool(lacks_name or names_index or is_rule(body.grid, row))
 

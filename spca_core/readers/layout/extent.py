@@ -99,7 +99,8 @@ def _count_header_rows(body: Body, rows: Indices) -> int:
         return 0
     count = 1
     for row in rows[1:-1][:_MOST_HEADER_ROWS]:
-        if not (row < body.first and body.is_wordy(row)) and not header.is_second_axis(body, row):
+        is_words = row < body.first and body.is_wordy(row) and not body.shares_a_label(row)
+        if not is_words and not header.is_second_axis(body, row):
             break
         count += 1
     return count

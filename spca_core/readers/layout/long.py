@@ -50,7 +50,7 @@ def find_pivot(
     levels = Levels(view)
     keys = sorted([*described, *(column for column in free if _is_numeric_key(levels, column))])
     measures = [c for c in free if c not in (*keys, *stated[0], *stated[1])]
-    plan = _plan(levels, keys, measures, *stated) if is_asked or len(keys) > 1 else None
+    plan = _plan(levels, keys, measures, *stated) if is_asked or _may_cross(view, keys) else None
     if plan is None and is_asked:
         raise InputError(
             "Found no columns to pivot by. Name three different columns in the options "
@@ -77,6 +77,12 @@ def _offer(levels: Levels, plan: Plan, references: dict[int, str], job: Job) -> 
             f"There is one row for each combination of {listed(names)}. To spread one column of "
             "values over those instead, set the option pivot."
         )
+
+
+def _may_cross(view: Columns, keys: list[int]) -> bool:
+    """A look at the first rows spares most wide tables the search: their classes only repeat."""
+    top = Levels(replace(view, rows=view.rows[:1000]))
+    return len(keys) > 1 and top.count(tuple(keys[:_MOST_KEYS])) >= len(top.view.rows) / 20
 
 
 def _is_numeric_key(levels: Levels, column: int) -> bool:
@@ -144,6 +150,8 @@ def _fill(levels: Levels, plan: Plan) -> float:
 
 def _varying(levels: Levels, plan: Plan, columns: list[int]) -> list[int]:
     """Without those that describe one side, as a subject's age does."""
+    if len(columns) < 2:
+        return columns
     fixed = [
         *levels.describing(plan.observations, columns),
         *levels.describing(plan.features, columns),

@@ -66,11 +66,13 @@ def _write(answer: Any) -> None:
 
 
 def main() -> None:
-    parser, most_bytes, request = sys.argv[1], int(sys.argv[2]), Request(**json.loads(sys.argv[3]))
+    parser, request = sys.argv[1], Request(**json.loads(sys.argv[4]))
+    most_bytes, seconds = map(int, sys.argv[2:4])
     with contextlib.suppress(ImportError, ValueError, OSError):  # Not every system has these.
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
         resource.setrlimit(resource.RLIMIT_DATA, (most_bytes, most_bytes))
     parse = runpy.run_path(str(Path(__file__).with_name(f"{parser}.py")))["parse"]
     warnings.simplefilter("error", UserWarning)  # SciPy only warns of an unreadable variable.
