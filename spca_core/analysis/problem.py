@@ -107,7 +107,9 @@ class Problem:
         The price is up to 8 MB, and a last digit that depends on what was fitted before.
         """
         copy = replace(self)
-        object.__setattr__(copy, "shared_rows", KnownRows(self.covariance))
+        vars(copy).update(
+            shared_rows=KnownRows(self.covariance), pca=self.pca, _dtspca=self._dtspca
+        )
         return copy
 
     def __getstate__(self) -> dict[str, Any]:

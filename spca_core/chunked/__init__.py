@@ -13,7 +13,13 @@ from spca_core.method.arrays import Array
 
 
 def is_chunked(data: Any) -> bool:
-    """Whether this is a Dask collection, which NumPy would quietly pull into memory."""
+    """Whether this is a Dask collection, or holds some, which NumPy would quietly load."""
+    if isinstance(data, list | tuple | dict):
+        return any(map(_is_collection, data.values() if isinstance(data, dict) else data))
+    return _is_collection(data)
+
+
+def _is_collection(data: Any) -> bool:
     return hasattr(type(data), "__dask_graph__") and data.__dask_graph__() is not None
 
 

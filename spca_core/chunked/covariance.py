@@ -3,8 +3,7 @@
 The client sends and receives matrices that have n or p rows and a few columns, and Gram matrices.
 """
 
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,28 +74,30 @@ class ChunkedCovariance(DataCovariance):
 
 def project(values: Any, mean: Array, weights: Array, thin: Array) -> Array:
     """((values − mean) · weights) @ thin. Only chunks that meet a non-zero row are read."""
-    active, starts = nonzero_rows(thin), blocks.column_starts(values)
+    active = nonzero_rows(thin)
     if not active.size:
         return np.zeros((len(values), thin.shape[1]))
-    terms = []
-    for first, column, ends in zip(
-        starts, values.to_delayed().T, pairwise(active.searchsorted(starts)), strict=False
-    ):
-        if (own := active[slice(*ends)]).size:
-            share = blocks.task(_Share, own - first, mean[own], weights[own, None] * thin[own])
-            terms.append([blocks.task(_Share.scores, share, block) for block in column])
-    return np.concatenate(blocks.compute("scores", *map(blocks.combined, zip(*terms, strict=True))))
+    shares = [
+        _Share(own - first, mean[own], weights[own, None] * thin[own])
+        for own, first in blocks.by_columns(active, values)
+    ]
+    grid = blocks.on_each(_scores, values, blocks.by_chunk(shares))
+    needed = grid[:, [share.places.size > 0 for share in shares]]
+    return np.concatenate(blocks.compute("scores", *map(blocks.combined, needed)))
 
 
-class _Share:
+class _Share(NamedTuple):
     """The non-zero rows of a thin matrix that fall in one chunk of columns."""
 
-    def __init__(self, places: Indices, mean: Array, rows: Array) -> None:
-        self._places, self._mean, self._rows = places, mean, rows
+    places: Indices
+    mean: Array
+    rows: Array
 
-    def scores(self, block: Any) -> Array:
-        parts = chunks(len(block), len(self._places), 2**18)
-        return np.concatenate([(block[i, self._places] - self._mean) @ self._rows for i in parts])
+
+def _scores(block: Any, share: Any) -> Array:
+    places, mean, rows = share.item()
+    parts = chunks(len(block), len(places), 2**18)
+    return np.concatenate([(block[part, places] - mean) @ rows for part in parts])
 
 
 def as_dense(block: Any, statistics: Array) -> DenseCovariance:

@@ -80,14 +80,13 @@ def _sifted(
 ) -> tuple[Array, Indices, tuple[_Survivors, ...]]:
     """T with zeros for the rows that stayed behind, the other rows' places, and the replies."""
     values = covariance.values
-    starts = blocks.column_starts(values)
-    own = np.split(wanted, wanted.searchsorted(starts[1:-1]))
+    held = blocks.by_columns(wanted, values)
     beside = [covariance.statistics, blocks.by_rows(scores / covariance.n, values)]
     if wanted.size:
-        beside.append(blocks.by_chunk([v - first for v, first in zip(own, starts, strict=False)]))
+        beside.append(blocks.by_chunk([own - first for own, first in held]))
     tasks = blocks.on_each(sift, values, *beside)[0]
     parts = blocks.compute("multiplication and thresholding", *tasks)
-    places = np.concatenate([first + a.places for first, a in zip(starts, parts, strict=False)])
+    places = np.concatenate([first + a.places for (_, first), a in zip(held, parts, strict=True)])
     product = np.zeros((covariance.p, scores.shape[1]), order="F")
     product[places] = np.concatenate([part.rows for part in parts])
     return product, places, parts

@@ -6,7 +6,6 @@ V. Each turn is exact, so the variance never falls.
 """
 
 from collections.abc import Generator
-from math import isqrt
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -116,20 +115,19 @@ def _sweep(loadings: scipy.sparse.csc_array, cross: Array, gram: Array) -> None:
         own = slice(*loadings.indptr[j : j + 2])
         loadings.data[own] = 0.0
         unexplained = cross[:, j] - loadings @ gram[:, j]
-        loadings.indices[own] = kept = _largest(unexplained, own.stop - own.start)
+        loadings.indices[own] = kept = _largest(unexplained, loadings.indices[own])
         loadings.data[own] = unexplained[kept] / gram[j, j]
 
 
-def _largest(column: Array, budget: int) -> Indices:
+def _largest(column: Array, guess: Indices) -> Indices:
+    """The places of the largest entries, as many as were guessed. A good guess saves time."""
     sizes = np.abs(column)
-    # What `budget` entries of a sample reach, the largest all reach, and few others do.
-    sample = sizes[:: max(1, isqrt(len(sizes) // (4 * budget)))]
-    near: Indices = (sizes >= np.partition(sample, -budget)[-budget]).nonzero()[0]
-    return near[sizes[near].argpartition(-budget)[-budget:]]
+    near: Indices = (sizes >= sizes[guess].min()).nonzero()[0]
+    return near[sizes[near].argpartition(-len(guess))[-len(guess) :]]
 
 
 def _cut_to_budgets(columns: Array, budgets: Indices) -> scipy.sparse.csc_array:
-    kept = [_largest(*pair) for pair in zip(columns.T, budgets, strict=True)]
+    kept = list(map(_largest, columns.T, map(np.arange, budgets)))
     places = np.concatenate(kept)
     entries = columns[places, np.repeat(np.arange(len(budgets)), budgets)]
     return scipy.sparse.csc_array((entries, places, np.cumsum([0, *budgets])), columns.shape)
@@ -154,12 +152,13 @@ def _varimax(basis: Array) -> Array:
 
 def _rotate_towards_budgets(basis: Array, budgets: Indices) -> Array:
     rough = np.ascontiguousarray(basis.T, dtype=np.float32)  # enough to choose the entries
-    rotation = np.eye(len(budgets))
+    rotation, kept = np.eye(len(budgets)), list(map(np.arange, budgets))
     for _ in range(_ROTATION_ROUNDS):
-        columns = rotation.T.astype(np.float32) @ rough
-        kept = (basis[_largest(*pair)] for pair in zip(columns, budgets, strict=True))
-        pulls = [rows.T @ (rows @ turn) for rows, turn in zip(kept, rotation.T, strict=True)]
-        rotation = _nearest_rotation(np.transpose(pulls))
+        kept = list(map(_largest, rotation.T.astype(np.float32) @ rough, kept))
+        rows = basis[np.concatenate(kept)]
+        entries = np.vecdot(rows, np.repeat(rotation.T, budgets, axis=0))
+        pulls = np.add.reduceat(entries[:, None] * rows, np.cumsum(budgets) - budgets)
+        rotation = _nearest_rotation(pulls.T)
     return basis @ rotation
 
 

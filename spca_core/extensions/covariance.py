@@ -137,10 +137,10 @@ class DataCovariance(PreparedCovariance):
         """X' @ scores."""
         operand, size = self._operand(scores)
         product = np.ascontiguousarray(self._left_product(operand.T), dtype=np.float64)
-        for row, total in zip(product, scores.sum(axis=0), strict=True):  # each stays in cache
-            row *= size
+        weights = size * self.weights
+        for row, total in zip(product, scores.sum(axis=0) / size, strict=True):  # stays in cache
             row -= total * self.mean
-            row *= self.weights
+            row *= weights
         return product.T
 
     def _left_product(self, flat: Any) -> Any:
@@ -179,9 +179,11 @@ class DataCovariance(PreparedCovariance):
 
     def _operand(self, thin: Array) -> tuple[Any, float]:
         """`thin` at unit size, so that float32 cannot overflow, and the size that it had."""
+        if self.values.dtype == np.float64:
+            return thin, 1.0
         size = np.abs(thin).max(initial=0.0) or 1.0
         # A float64 operand would make NumPy convert all of a float32 matrix.
-        return (thin / size).astype(self.values.dtype, copy=False), size
+        return (thin / size).astype(self.values.dtype), size
 
 
 class SparseCovariance(DataCovariance):

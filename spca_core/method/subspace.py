@@ -9,8 +9,7 @@ _DEPENDENT = 1e-10
 
 
 def nonzero_rows(matrix: Array) -> Indices:
-    # A product is several times as fast as any() along the short axis of a thin matrix.
-    return np.flatnonzero(np.abs(matrix) @ np.ones(matrix.shape[1]) != 0)
+    return np.flatnonzero(np.einsum("vj->v", matrix != 0))  # any(axis=1), but quick on short rows
 
 
 def pad_rows(rows: Array, support: Indices, p: int) -> Array:

@@ -1,5 +1,6 @@
 """A Dask array gives the fit that the same numbers give in memory, and stays where it is."""
 
+import pickle
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import dask.array as da
 import numpy as np
 import pytest
 import scipy.sparse
+from dask.callbacks import Callback
 
 import spca_core as sp
 from spca_core.chunked import covariance
@@ -114,6 +116,17 @@ def test_an_iteration_reads_each_chunk_of_columns_once():
     assert set(np.diff(so_far[1:])) == {4}
 
 
+@pytest.mark.parametrize("options", [{}, {"n_nonzero": 12, "threshold": "soft"}])
+def test_no_task_of_an_iteration_hands_a_chunk_to_another(options):
+    parts = [dask.delayed(np.array)(part) for part in np.hsplit(X, 3)]
+    values = da.hstack([da.from_delayed(part, (N, P // 3), float) for part in parts])
+    steps, sizes = sp.iterate(values, 2, **options), []
+    next(steps)
+    with Callback(posttask=lambda key, result, *_: sizes.append(len(pickle.dumps(result)))):
+        assert list(steps)
+    assert max(sizes) < X.nbytes / 3 / 10
+
+
 def test_the_limit_on_cells_is_for_memory_alone():
     assert sp.fit(da.from_array(X, (N, 170)), limits=sp.Limits(cells=10)).m == 2
 
@@ -189,6 +202,8 @@ def _with(value):
         (_with(0)[:0], {}, "shape"),
         (_with(0) * 1j, {}, "real numbers"),
         (dask.delayed(X), {}, "Give a Dask array"),
+        (list(_with(0)[:3]), {}, "dask.array.stack"),
+        (dict(zip("abc", _with(0).T, strict=False)), {}, "dask.array.stack"),
     ],
 )
 def test_bad_input_is_explained(data, options, message):
