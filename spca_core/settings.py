@@ -34,7 +34,7 @@ METHODS = {
     "corspca": Method(
         "CORSPCA", "CORSPCA is a reconstruction of Nadler's method; no constant was fitted."
     ),
-    "dtspca": Method("DTSPCA"),
+    "dtspca": Method("DTSPCA", "DTSPCA is the paper's start, Algorithm 2, with no iterations."),
     "dtspca_trimmed": Method(
         "DTSPCA, trimmed",
         "Trimmed DTSPCA is a reconstruction of Johnstone and Lu's method: Algorithm 2, then a "
@@ -45,7 +45,7 @@ METHODS = {
         "The adaptive method goes beyond the paper: from ITSPCA it goes on to learn the noise of "
         "each feature, the weight of each observation and a prior for each component.",
     ),
-    "pca": Method("Ordinary PCA"),
+    "pca": Method("Ordinary PCA", "Ordinary PCA is the paper's baseline, and is not sparse."),
 }
 METHOD_TITLES = {name: method.title for name, method in METHODS.items()}
 PROVENANCE = {name: method.provenance for name, method in METHODS.items() if method.provenance}

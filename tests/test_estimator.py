@@ -19,7 +19,9 @@ from spca_core import ITSPCA
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
-    "estimator", [ITSPCA(), ITSPCA(2), ITSPCA(2, n_nonzero=2, scale=True, missing="error")], ids=str
+    "estimator",
+    [ITSPCA(), ITSPCA(2), ITSPCA(2, n_nonzero=2, scale=True, missing="error"), ITSPCA(log=True)],
+    ids=str,
 )
 def test_passes_scikit_learns_checks(estimator):
     outcomes = check_estimator(estimator, on_fail=None)

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from pages.shell import controls, show, state, suggested
+from spca_core.declaration import declarations
 from spca_core.settings import Settings
 from spca_core.studies.suggest.advice import Suggestion
 
@@ -62,6 +63,7 @@ def _switch(suggestion: Suggestion) -> None:
         f"suggested_{keyword}",
         is_on,
         partial(_set, keyword, value, usual),
+        help=declarations(Settings)[keyword].help,
         disabled=is_on and value == usual,  # off would be the same
         width=185,
     )

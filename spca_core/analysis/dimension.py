@@ -4,6 +4,7 @@ from spca_core.analysis.problem import Problem
 from spca_core.errors import InputError
 from spca_core.limits import Limits
 from spca_core.method import rank
+from spca_core.method.arrays import Array
 from spca_core.settings import Settings
 
 
@@ -27,16 +28,27 @@ def choose_m(problem: Problem, settings: Settings, limits: Limits, notes: list[s
 
 
 def _automatic_m(problem: Problem, alpha: float, most: int, notes: list[str]) -> int:
-    if m := problem.paper_rank(alpha, most).m:
-        return m
+    paper = problem.paper_rank(alpha, most)
+    if paper.spikes:
+        return _before_a_gap(paper.eigenvalues, paper.spikes, notes)
     spikes = problem.parallel_analysis(most)
     if not spikes:
         return 0
-    m = rank.gap_rule(problem.pca(spikes + 1).values, spikes)
+    m = _before_a_gap(problem.pca(spikes + 1).values, spikes, notes)
     notes.append(
         f"The paper's rule for m finds no spike, but parallel analysis finds {spikes} above the "
         f"noise. Going beyond the paper, m = {m} follows parallel analysis."
     )
+    return m
+
+
+def _before_a_gap(eigenvalues: Array, spikes: int, notes: list[str]) -> int:
+    m = rank.gap_rule(eigenvalues, spikes)
+    if not rank.is_gap_clear(eigenvalues)[m - 1]:
+        notes.append(
+            f"No clear gap follows any of the {spikes} spike(s), so the paper's rule gives no m. "
+            f"Going beyond the paper, the widest gap sets m = {m}."
+        )
     return m
 
 

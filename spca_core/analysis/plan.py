@@ -23,6 +23,8 @@ from spca_core.method.subspace import independent_columns
 from spca_core.method.thresholding import RULES
 from spca_core.settings import Settings
 
+_OTHER_STARTS = {"pca": "ordinary PCA", "random": "random", "given": "the matrix that was given"}
+
 
 class Plan(NamedTuple):
     start: Step
@@ -46,6 +48,9 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
     m = min(m, len(pairs.values))
     usual = paper_levels(covariance, gamma, pairs.values[:m])
 
+    start = settings.start if isinstance(settings.start, str) else "given"
+    if start in _OTHER_STARTS:
+        notes.append(f"The start is {_OTHER_STARTS[start]}, in place of the paper's Algorithm 2.")
     if not isinstance(settings.start, str):
         columns = _given_start(problem, settings.start, m)
     elif settings.start == "pca":

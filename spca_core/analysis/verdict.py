@@ -32,7 +32,7 @@ STOP_EXPLANATIONS = {
     StopReason.PLANNED_STEPS: "It ran the Kₛ steps that the paper's theorem prescribes.",
     StopReason.MAX_ITER: (
         "It reached the cap on iterations before its stopping rule was met. That is common when "
-        "spike m and the next are close: try another m, or allow more iterations."
+        "spike m and the next are close: try another m, or raise the cap."
     ),
     StopReason.CYCLE: (
         "The iterates repeat in a cycle, as features near the threshold enter and leave; the "

@@ -1,6 +1,7 @@
 """Section 3.5: how many spikes there are, and how many of them to estimate together."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from spca_core.method.arrays import Array
 from spca_core.method.covariance import Covariance
@@ -19,7 +20,14 @@ def gap_rule(eigenvalues: Array, spikes: int) -> int:
     """The largest j ≤ spikes that a clear gap follows; the widest gap if none is clear."""
     if spikes == 0:
         return 0
-    floored = np.maximum(np.append(eigenvalues, 1.0), 1.0)
-    gaps = -np.diff(floored)[:spikes]
-    clear = np.flatnonzero(floored[0] - 1 <= GAP_CONSTANT * gaps)
-    return int(clear[-1] if clear.size else gaps.argmax()) + 1
+    clear = np.flatnonzero(is_gap_clear(eigenvalues)[:spikes])
+    return int(clear[-1] if clear.size else _gaps(eigenvalues)[:spikes].argmax()) + 1
+
+
+def is_gap_clear(eigenvalues: Array) -> NDArray[np.bool_]:
+    """(l_1 − 1) / (l_j − l_j+1) ≤ κ̄, for each j."""
+    return np.asarray(eigenvalues[0] - 1 <= GAP_CONSTANT * _gaps(eigenvalues))
+
+
+def _gaps(eigenvalues: Array) -> Array:
+    return -np.diff(np.maximum(np.append(eigenvalues, 1.0), 1.0))

@@ -44,6 +44,11 @@ def _candidates(result: Result, kinds: set[str]) -> Iterator[Remedy]:
         yield Remedy(f"Lower γ to {gamma:g}", {"gamma": gamma})
     if "wiped_out" in kinds and result.m:
         yield Remedy(f"Set m = {result.m}", {"m": result.m})
+    uses_gamma = settings.method == "itspca" and settings.n_nonzero is None
+    if "not_sparse" in kinds and uses_gamma and float(settings.gamma) < GAMMA:
+        yield Remedy(f"Raise γ to {GAMMA:g}", {"gamma": GAMMA})
+        if data.simulation and "not_white" not in kinds:
+            return
     if not data.simulation:  # whose settings are what is being explored
         yield Remedy("Use the suggested settings", vars(Settings(**advise(data))))
     if data.covariance_n is None and for_curves(data):

@@ -6,7 +6,7 @@ import os
 import platform
 
 PARTS = ("fitting", "large", "reading", "layouts", "app", "classroom")
-ACCURACY = ("refinement", "adaptive", "tuning")
+ACCURACY = ("refinement", "adaptive", "tuning", "suggestion")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument(

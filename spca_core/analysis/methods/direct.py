@@ -28,8 +28,7 @@ def in_one_step(
             yield verdict.nothing_found(problem.data.p, notes)
             return
         title, provenance = METHODS[settings.method]
-        if provenance:
-            notes.append(provenance)
+        notes.append(provenance)
         if settings.n_nonzero is not None:
             notes.append(f"The feature budget applies to ITSPCA only; {title} ignores it.")
         pairs = selected_pca(problem, settings, m)

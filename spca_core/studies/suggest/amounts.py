@@ -14,6 +14,7 @@ from spca_core.studies.suggest.evidence import at_unit_size, means, quantile, sp
 
 # Evening out observations assumes that most features do not change, which takes many of them.
 _FEWEST_COUNTED, _FEWEST_MEASURED = 20, 200
+_FEWEST_ESTIMATED = 50
 _LEAST_COUNT, _MOST_LEFT_OUT = 50, 0.02  # of a feature in all; and of all the counts
 _LARGEST_PSEUDOCOUNT = 32
 
@@ -21,6 +22,9 @@ _LARGEST_PSEUDOCOUNT = 32
 def for_counts(data: Dataset) -> list[Suggestion]:
     sample = glimpse(data.values)
     if np.any(stored(data.values) < 0) or not are_counts(sample) or not _vary_like_counts(sample):
+        return []
+    # Counts are estimated for whole genomes. A few columns with fractions are of mixed kinds.
+    if data.p < _FEWEST_ESTIMATED and np.mean(sample % 1 > 0) > 0.1:
         return []
     choices, factors = [], np.ones(data.n)
     if data.p >= _FEWEST_COUNTED:

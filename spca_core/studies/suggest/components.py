@@ -9,6 +9,7 @@ from spca_core.analysis.dimension import choose_m
 from spca_core.analysis.methods.adaptive import sparse_components
 from spca_core.extensions.parallel_analysis import noise_edge
 from spca_core.limits import DEFAULT_LIMITS
+from spca_core.method.arrays import Array
 from spca_core.method.itspca import GAMMA
 from spca_core.settings import Settings
 from spca_core.studies.shortest_lists import SHARE
@@ -17,6 +18,7 @@ from spca_core.studies.suggest.advice import Suggestion
 
 MOST_COMPONENTS = 10
 _SLIGHT = 1e-3  # of the variance: a component below this moves no observation
+_DWARFS = 0.8  # of the variance
 _FEWEST_TO_LEARN_NOISE = 20  # observations
 _OBSERVATIONS_EACH = 3  # with fewer to a component, it describes single observations
 
@@ -111,16 +113,44 @@ def _no_component(problem: Problem) -> Suggestion:
 
 def _how_many(problem: Problem, found: int) -> Suggestion:
     n, reason = problem.covariance.n, _standing_out(found)
-    shares = problem.pca(max(found, 2)).values / problem.covariance.diagonal.sum()
+    shares = problem.pca(MOST_COMPONENTS).values / problem.covariance.diagonal.sum()
     sizeable = int(np.sum(shares >= _SLIGHT))
-    m = min(max(min(found, sizeable, n // _OBSERVATIONS_EACH), 2), len(shares), problem.max_m)
-    if m > found:
+    # A first component that dwarfs the rest is overall size, and the plane is for what follows.
+    plane = 3 if shares[0] > _DWARFS else 2
+    wanted = max(_holding_most(problem, shares, found), plane)
+    m = min(max(min(wanted, sizeable, n // _OBSERVATIONS_EACH), 2), len(shares), problem.max_m)
+    if m > found and m > plane:
+        reason += (
+            f", but would leave out {1 - shares[:found].sum():.0%} of the variance, where {m} "
+            f"leave out {1 - shares[:m].sum():.0%}"
+        )
+    elif m > found and m == 3:
+        reason += f", but the first holds {shares[0]:.0%} of the variance, so two more get a plane"
+    elif m > found:
         reason += ", and a second gives the scores a plane"
     elif sizeable <= m < found:
         reason += f", but after the first {m} each holds under {_SLIGHT:.1%} of the variance"
     elif m < found:
         reason += f", but {n} observations bear only {m}"
     return Suggestion("m", m, f"{reason}.")
+
+
+def _holding_most(problem: Problem, shares: Array, found: int) -> int:
+    """Among a few features, what sets one apart is no noise, though no other shares it.
+
+    So where a few more components would hold nearly all the variance, they are taken, for as
+    long as each is larger than an even spread of what is left.
+    """
+    left, usable = 1 - shares.cumsum(), len(problem.covariance.features)
+    if left[-1] > 1 - SHARE:
+        return found
+    m = found
+    while m < min(2 * max(found, 2), len(shares)) and left[m - 1] > 1 - SHARE:
+        even = np.full(usable - m, left[m - 1] / (usable - m))
+        if shares[m] <= noise_edge(even, max(problem.covariance.n - 1 - m, 1)):
+            break
+        m += 1
+    return m
 
 
 def _standing_out(m: int) -> str:

@@ -10,9 +10,10 @@ import numpy as np
 from spca_core.analysis import Problem, solve, whiteness
 from spca_core.extensions.parallel_analysis import from_one_observation
 from spca_core.settings import Settings
+from spca_core.studies.suggest.order import SHORTEST_CURVE
 
 _FEWEST_FEATURES, _FEWEST_OBSERVATIONS = 20, 15
-_DENSE_SHARE, _LONG_LIST = 0.2, 50
+_DENSE_SHARE, _NEARLY_ALL, _LONG_LIST = 0.2, 0.8, 50
 _TRIAL_STEPS = 20
 
 
@@ -50,11 +51,12 @@ def of_components(problem: Problem, settings: Settings) -> str:
     lengths = np.count_nonzero(result.loadings, axis=0)
     if np.any(lengths == 1) and not problem.wavelets:
         return "One feature's own variance passes for a component"
-    if selected <= _DENSE_SHARE * usable or lengths.max(initial=0) <= _LONG_LIST:
+    are_short = lengths.max(initial=0) <= _LONG_LIST and selected <= _NEARLY_ALL * usable
+    if selected <= _DENSE_SHARE * usable or are_short:
         return ""
     # A component that is smooth across the columns is a curve, which no short list can draw.
     first = result.basis[:, 0] - result.basis[:, 0].mean()
-    if first[1:] @ first[:-1] > 0.3 * (first @ first):
+    if usable >= SHORTEST_CURVE and first[1:] @ first[:-1] > 0.3 * (first @ first):
         return ""
     return f"The components are dense ({selected:,} of {usable:,} features clear the noise)"
 

@@ -6,6 +6,7 @@ import scipy.sparse
 from spca_core.data.dataset import Dataset
 from spca_core.data.wavelets import WaveletBasis
 from spca_core.method.arrays import Array
+from spca_core.readers.sequences import is_regular, numbered_run
 from spca_core.studies.suggest.advice import Suggestion
 from spca_core.studies.suggest.evidence import at_unit_size, means, quantile, spreads, standardised
 
@@ -23,30 +24,47 @@ def for_curves(data: Dataset) -> list[Suggestion]:
     if data.p < SHORTEST_CURVE or scipy.sparse.issparse(data.values):
         return []
     rows = at_unit_size(data.values[:: 1 + data.n // max(_CURVE_CELLS // data.p, 24)])
-    z = standardised(rows)
-    near = means(z[:, 1:] * z[:, :-1])
-    far = means(z * z[:, np.random.default_rng(0).permutation(data.p)])
-    if data.axis is None or (data.axis[0] in (0, 1) and np.all(np.diff(data.axis) == 1)):
-        # Columns that are merely numbered may or may not be in order.
-        roughest = (
-            min(0.1, (1 - quantile(far)) / 4) if data.axis is None else (1 - quantile(far)) * 0.7
-        )
-        if len(rows) < 6 or not 1 - quantile(near) < roughest:
-            return []
-        evidence = (
-            f"Neighbouring features correlate at {quantile(near):.3f} and distant ones at "
-            f"{quantile(far):.2f}, so the rows are curves"
-        )
+    axis = _axis_in_names(data) if data.axis is None else data.axis
+    if axis is None or (axis[0] in (0, 1) and np.all(np.diff(axis) == 1)):
+        evidence = _are_smooth(rows, are_numbered=axis is not None)
     else:
+        near, far = _correlations(rows)
         are_related = quantile(np.abs(far)) > max(0.1, 2 / np.sqrt(len(rows)))
         if are_related and 1 - quantile(near) > 0.95 * (1 - quantile(far)):
             return []
-        evidence = (
-            f"The {data.p:,} features lie along an axis from {data.axis[0]:g} to {data.axis[-1]:g}"
-        )
-    if not _wavelets_concentrate(rows):
+        evidence = f"The {data.p:,} features lie along an axis from {axis[0]:g} to {axis[-1]:g}"
+    if not evidence or not _wavelets_concentrate(rows):
         return []
     return [Suggestion("wavelet", WAVELET, f"{evidence}, and curves are sparse in wavelets.")]
+
+
+def _axis_in_names(data: Dataset) -> Array | None:
+    """A DataFrame has no axis but its column names. Uneven ones may be sorted identifiers."""
+    run = numbered_run(data.feature_names)
+    if run and run.is_axis and not run.only_counts and len(run.positions) == data.p:
+        return run.positions if is_regular(run.positions) else None
+    return None
+
+
+def _correlations(rows: Array) -> tuple[Array, Array]:
+    """Of each feature with its neighbour, and with some other feature."""
+    z = standardised(rows)
+    others = np.random.default_rng(0).permutation(z.shape[1])
+    return means(z[:, 1:] * z[:, :-1]), means(z * z[:, others])
+
+
+def _are_smooth(rows: Array, *, are_numbered: bool) -> str:
+    """The evidence, or nothing. Columns that are merely numbered may or may not be in order."""
+    # Between peaks there may be nothing but noise, so the peaks are also judged alone.
+    for judged in (rows, rows[:, spreads(rows) >= quantile(spreads(rows), 0.8)]):
+        near, far = map(quantile, _correlations(judged))
+        roughest = (1 - far) * 0.7 if are_numbered and judged is rows else min(0.1, (1 - far) / 4)
+        if len(rows) >= 6 and judged.shape[1] >= SHORTEST_CURVE and 1 - near < roughest:
+            return (
+                f"Neighbouring features correlate at {near:.3f} and distant ones at {far:.2f}, so "
+                "the rows are curves"
+            )
+    return ""
 
 
 def _wavelets_concentrate(rows: Array) -> bool:
