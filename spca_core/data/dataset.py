@@ -18,6 +18,8 @@ from spca_core.errors import InputError
 GROUP_LABEL, UNGROUPED = "Your groups", "the rest"
 FEWEST_KEPT = 2
 
+_NO_LABELS = pd.DataFrame()  # copying it is much quicker than making another
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Dataset:
@@ -48,8 +50,8 @@ class Dataset:
     values: Any
     feature_names: list[str]
     sample_names: list[str]
-    labels: pd.DataFrame = field(default_factory=pd.DataFrame)
-    feature_labels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    labels: pd.DataFrame = field(default_factory=_NO_LABELS.copy)
+    feature_labels: pd.DataFrame = field(default_factory=_NO_LABELS.copy)
     axis: NDArray[np.float64] | None = None
     axis_name: str = ""
     notes: list[str] = field(default_factory=list)
