@@ -31,7 +31,7 @@ def page(request: live.Request) -> None:
     with st.container():
         component_lists(result)
     if state.setup().source == FILE:
-        suggestion_card()
+        suggestion_card("iterations")
     show.notes(reversed(result.notes))  # the verdict first, since only a line or two is in view
     controls.folded("How to read the panels", "show_guide", lambda: st.markdown(READING_THE_PANELS))
 

@@ -23,7 +23,8 @@ _TITLES = {
 }
 
 
-def suggestion_card(*, border: bool = True) -> None:
+def suggestion_card(page: str, *, border: bool = True) -> None:
+    """The switches are keyed by `page`: Streamlit resets one whose key another page has used."""
     with st.container(border=border, key="suggestion", gap="xxsmall"):
         advice = suggested.advice()
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -34,7 +35,7 @@ def suggestion_card(*, border: bool = True) -> None:
             _preset("The paper's recipe", Settings(wavelet=advice.get("wavelet")), about)
         for suggestion in advice.choices:
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                _switch(suggestion)
+                _switch(page, suggestion)
                 st.caption(show.literal(suggestion.reason))
 
 
@@ -51,7 +52,7 @@ def _preset(label: str, settings: Settings, about: str) -> None:
     )
 
 
-def _switch(suggestion: Suggestion) -> None:
+def _switch(page: str, suggestion: Suggestion) -> None:
     keyword, value, _ = suggestion
     settings, usual = state.setup().settings, getattr(Settings, keyword)
     is_on = getattr(settings, keyword) == value
@@ -60,7 +61,7 @@ def _switch(suggestion: Suggestion) -> None:
     controls.bound(
         st.toggle,
         _title(keyword, value),
-        f"suggested_{keyword}",
+        f"suggested_{page}_{keyword}",
         is_on,
         partial(_set, keyword, value, usual),
         help=declarations(Settings)[keyword].help,

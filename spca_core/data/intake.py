@@ -49,7 +49,7 @@ def named_dataset(data: Any, limits: Limits = DEFAULT_LIMITS) -> Dataset | None:
 
 def as_frame(data: Any, limits: Limits = DEFAULT_LIMITS) -> pd.DataFrame | None:
     """A table with column names as a DataFrame whose numbers have a numeric type, or None."""
-    if is_chunked(data):
+    if is_chunked(data) or scipy.sparse.issparse(data):  # a dok matrix is a Mapping too
         return None
     is_records = isinstance(data, np.ndarray) and bool(data.dtype.names)
     converts = _converts_to_frame(data)

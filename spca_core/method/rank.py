@@ -30,4 +30,4 @@ def is_gap_clear(eigenvalues: Array) -> NDArray[np.bool_]:
 
 
 def _gaps(eigenvalues: Array) -> Array:
-    return -np.diff(np.maximum(np.append(eigenvalues, 1.0), 1.0))
+    return np.asarray(-np.diff(np.maximum(np.append(eigenvalues, 1.0), 1.0)))

@@ -25,7 +25,9 @@ def test_an_upload_opens_on_the_suggestion_with_its_reasons(app, counts):
     advice = sp.suggest(counts)
     assert setup_of(app).settings == Settings(**advice)
     np.testing.assert_allclose(result_of(app).scores, sp.fit(counts, **advice).scores, atol=1e-9)
-    assert [app.toggle(key=f"suggested_{name}").value for name in advice] == [True] * len(advice)
+    assert [app.toggle(key=f"suggested_iterations_{name}").value for name in advice] == [
+        True
+    ] * len(advice)
     assert any("depth would be the first" in caption.value for caption in app.caption)
     assert app.metric[0].label == "The lists reconstruct"
 
@@ -33,9 +35,9 @@ def test_an_upload_opens_on_the_suggestion_with_its_reasons(app, counts):
 def test_each_step_can_be_switched_off_and_on_again(app, counts):
     advice = sp.suggest(counts)
     for name in advice:
-        run(app.toggle(key=f"suggested_{name}").set_value(False))
+        run(app.toggle(key=f"suggested_iterations_{name}").set_value(False))
         assert setup_of(app).settings == Settings(**{**advice, name: getattr(Settings, name)})
-        run(app.toggle(key=f"suggested_{name}").set_value(True))
+        run(app.toggle(key=f"suggested_iterations_{name}").set_value(True))
         assert setup_of(app).settings == Settings(**advice)
 
 

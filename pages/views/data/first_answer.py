@@ -10,7 +10,7 @@ from spca_core.export.methods import counted
 
 def first_answer() -> None:
     way_on = st.container(horizontal=True, vertical_alignment="center")
-    suggestion_card()
+    suggestion_card("data")
     with way_on:
         result = current.result()
         told = "No component stands out from the noise."

@@ -20,4 +20,4 @@ def overview(result: Result) -> None:
             card = st.popover("Why", key="show_suggestion", help=about, on_change="rerun")
             if card.open:
                 with card:
-                    suggestion_card(border=False)
+                    suggestion_card("results", border=False)

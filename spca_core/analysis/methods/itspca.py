@@ -117,7 +117,9 @@ def _closing_step(
     if climb is None:
         return None
     loadings, settled = climb
-    notes.append("Going beyond the paper, a closing ascent raised the variance that the lists keep.")
+    notes.append(
+        "Going beyond the paper, a closing ascent raised the variance that the lists keep."
+    )
     reason = StopReason.CONVERGED if settled else StopReason.MAX_ITER
     ancestors = closest_columns(loadings, last.loadings) if last.m == m else None
     return Step.of(loadings, ancestors, index=index, stage=Stage.ASCENT, stop_reason=reason)
