@@ -32,8 +32,10 @@ class Switch:
 class Choice(NamedTuple):
     labels: Mapping[str, str]  # what a menu offers, and its words for each
     unlisted: Collection[str] = ()  # also accepted
+    kind: str = ""  # what all that are accepted have in common, where they are too many to list
 
     def check(self, name: str, value: object) -> str:
+        name += f" (which takes {self.kind})" * bool(self.kind)
         return valid.choice(name, value, dict.fromkeys([*self.labels, *self.unlisted]))
 
 

@@ -139,7 +139,7 @@ class Settings:
     wavelet: str | None = setting(
         None,
         "Wavelet basis",
-        Choice(_USUAL_WAVELETS, WAVELETS),
+        Choice(_USUAL_WAVELETS, WAVELETS, "an orthogonal PyWavelets name"),
         "Curves and spectra are sparse in a wavelet basis; unordered features need none.",
         none="None",
         section=PREPARATION,

@@ -23,9 +23,11 @@ def in_fitted_order(rows: Any, fitted: list[str]) -> Any:
 def _positions(names: list[str], fitted: list[str]) -> list[int] | slice:
     position = {name: v for v, name in enumerate(names)}
     lacking = [name for name in fitted if name not in position]
-    if names == fitted or (lacking and (are_positions(names) or are_positions(fitted))):
+    if names == fitted or (lacking and are_positions(names)):
         return slice(None)
     if len(lacking) == len(fitted):
+        if are_positions(fitted):
+            return slice(None)
         raise InputError(
             f"No column of the new rows ({valid.listing(names, 3)}) has the name of a fitted "
             f"feature ({valid.listing(fitted, 3)}). Use the same names, or give a plain array in "
