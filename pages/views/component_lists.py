@@ -8,11 +8,12 @@ import streamlit as st
 from spca_core.analysis import Result
 from spca_core.analysis.selection import named, noun, ranked
 from spca_core.export.methods import counted
+from spca_core.figures.marks import landmarks
 from spca_core.figures.style import component_colour, shortened
 
 _IN_LINE, _IN_LIST = 12, 60
 _STYLE = """<style>
-.lists { font-size: 0.88rem; }
+.lists { font-size: 0.88rem; container-type: inline-size; }
 .lists details { border-top: 1px solid rgba(138, 143, 152, 0.25); }
 .lists summary {
   padding: 0.2rem 0; cursor: pointer; overflow: hidden; white-space: nowrap;
@@ -27,6 +28,9 @@ _STYLE = """<style>
   text-overflow: ellipsis;
 }
 .lists li small { display: inline-block; width: 3.1em; font-variant-numeric: tabular-nums; }
+@container (width < 36em) {
+  .lists summary { white-space: normal; max-height: 3.3em; line-height: 1.5; }
+}
 </style>"""
 
 
@@ -42,6 +46,9 @@ def _component(result: Result, j: int) -> str:
     features = selected[:_IN_LIST]
     names, about = named(result, features)
     line = " · ".join(map(_entry, shortened(names[:_IN_LINE], 28), shortened(about, 26)))
+    if result.problem.wavelets:
+        peaks = (result.data.feature_names[v] for v in landmarks(result, j)[0])
+        line = "<i>peaks at</i> " + " · ".join(map(escape, shortened(peaks, 28)))
     items = [
         f'<li title="{escape(f"{name} {text}")}"><small>{_signed(loading)}</small>'
         f"{_entry(short, text)}</li>"

@@ -10,6 +10,7 @@ from scipy.special import fdtrc
 from spca_core.analysis.labels import levels, quantity
 from spca_core.analysis.observations import require_observations
 from spca_core.analysis.result import Result
+from spca_core.analysis.shares import percent
 from spca_core.chunked import is_chunked
 from spca_core.data.dataset import GROUP_LABEL, Dataset
 from spca_core.extensions.covariance import chunks
@@ -76,8 +77,8 @@ class Associations:
         if p >= LEVEL:
             return f"No component clearly goes with {label} (adjusted {p_text(p)} at best)."
         return (
-            f"Component {j + 1} goes most with {label}, which explains {share:.0%} of its "
-            f"variance (adjusted {p_text(p)})."
+            f"Component {j + 1} goes most with {label}, which explains {percent(share)} of "
+            f"its variance (adjusted {p_text(p)})."
         ) + " That is no evidence if the groups were drawn on the scores." * (label == GROUP_LABEL)
 
     def table(self) -> pd.DataFrame:

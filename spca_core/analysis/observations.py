@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import chdtri, stdtrit
 
+from spca_core.analysis.adaptive_notes import WEIGHED_DOWN
 from spca_core.analysis.result import Result
+from spca_core.analysis.selection import is_curve
 from spca_core.errors import InputError
 from spca_core.extensions.covariance import DataCovariance
 from spca_core.method.arrays import Array, Indices
@@ -20,7 +22,7 @@ class Reconstruction(NamedTuple):
     observed: Array
     fitted: Array
     mean: Array
-    share: float  # of the observation's squared distance from the mean that the subspace holds
+    share: float  # of its squared distance from the mean, in the selected features or a whole curve
 
 
 class Distances(NamedTuple):
@@ -48,8 +50,10 @@ def reconstruct(result: Result, row: int) -> Reconstruction:
     prepared = preparation.apply(result.data.values, np.array([row]))[0]
     fitted = result.basis @ result.scores[row]
     weights = np.where(preparation.weights != 0, preparation.weights, np.nan)
-    size = np.abs(prepared).max()
-    share = np.sum((fitted / size) ** 2) / np.sum((prepared / size) ** 2) if size else 1.0
+    shown = slice(None) if is_curve(result) else result.support
+    size, share = np.abs(prepared[shown]).max(initial=0.0), 1.0
+    if size:
+        share = np.sum((fitted[shown] / size) ** 2) / np.sum((prepared[shown] / size) ** 2)
     return Reconstruction(
         observed=prepared / weights + preparation.mean,
         fitted=fitted / weights + preparation.mean,
@@ -74,12 +78,19 @@ def distances(result: Result) -> Distances:
     roots = np.cbrt(left)
     middle = np.median(roots)
     spread = max(_MAD_TO_SD * np.median(np.abs(roots - middle)), roots.std() / 2, 1e-6 * middle)
+    reach = -stdtrit(max(len(roots) - 1, 1), tail)  # Student's, as a few rows fix the spread poorly
     return Distances(
         within=np.linalg.norm(standard, axis=1),
         away=sigma * np.sqrt(left),
         within_cut=float(np.sqrt(chdtri(max(standard.shape[1], 1), tail))),
-        away_cut=float(sigma * (middle - ndtri(tail) * spread) ** 1.5),
+        away_cut=float(sigma * (middle + reach * spread) ** 1.5),
     )
+
+
+def weighed_down(result: Result) -> Indices:
+    """The observations to which the adaptive method gave little weight, the lightest first."""
+    weights = np.ones(0) if result.observation_weights is None else result.observation_weights
+    return np.argsort(weights, kind="stable")[: np.sum(weights < WEIGHED_DOWN)]
 
 
 def whitened(result: Result, scores: Array) -> Array:

@@ -1,19 +1,17 @@
 """What a fit found, in sentences that the summary and the report share."""
 
-import numpy as np
-
 from spca_core import validation as valid
 from spca_core.analysis import Result
 from spca_core.analysis.associations import EXPLORATORY, LEVEL
-from spca_core.analysis.observations import distances
+from spca_core.analysis.observations import distances, weighed_down
 from spca_core.analysis.projection import Projection
 from spca_core.analysis.selection import noun, ranked
-from spca_core.export.methods import counted
+from spca_core.analysis.shares import percent, reconstructed_shares
+from spca_core.export.methods import counted, error_rate
 from spca_core.export.sourced import SourcedResult, has_scores
 from spca_core.extensions.step import Stage
 
 _MOST_LABELS = 3
-_LOW_WEIGHT = 0.5
 
 
 def size(result: Result) -> str:
@@ -24,25 +22,44 @@ def headline(result: Result) -> str:
     if not result.m:
         return "No component was found."
     selected = f"{len(result.support):,} of {counted(result.data.p, noun(result))}"
-    is_refined = result.history[-1].stage == Stage.REFINED
-    scores = "refined scores, which draw on all," if is_refined else "scores"
-    return (
-        f"The fit selects {selected} for {counted(result.m, 'component')}. Its {scores} "
-        f"reconstruct {reconstructed(result)} of the variance that ordinary PCA does "
-        "with as many components."
+    verb, number = "reconstruct" + "s" * (result.m == 1), counted(result.m, "component")
+    sentence = (
+        f"{number} on {selected} {verb} {percent(result.reconstructed_ratio)} of the variance "
+        "that ordinary PCA captures."
     )
+    is_refined = result.history[-1].stage == Stage.REFINED
+    return sentence + " The refined scores draw on the unselected ones too." * is_refined
 
 
-def reconstructed(result: Result) -> str:
-    """Nearly all is not rounded up to all."""
-    share = result.reconstructed_ratio
-    return "over 99%" if 0.995 <= share < 1 - 1e-9 else f"{share:.0%}"
+def adaptive(result: Result) -> list[str]:
+    """What the reader of an adaptive fit must not miss. Empty for any other."""
+    if result.settings.method != "adaptive":
+        return []
+    sentences = ["This is the adaptive method, which goes beyond the paper.", error_rate(result)]
+    if names := [result.data.sample_names[row] for row in weighed_down(result)]:
+        sentences.append(
+            f"It weighed down {counted(len(names), 'noisy observation')}, whose variance PCA "
+            f"counts in full: {valid.listing(names)}."
+        )
+    return list(filter(None, sentences))
 
 
-def component(result: Result, j: int) -> str:
-    ours, pca = result.explained_variance_ratio[j], result.pca_variance_ratio[j]
-    count = counted(len(ranked(result, j)), noun(result))
-    return f"{count}, {ours:.1%} of the variance (PCA {pca:.1%})"
+def components(result: Result) -> list[str]:
+    shares = zip(reconstructed_shares(result), result.pca_variance_ratio, strict=True)
+    return [
+        f"{counted(len(ranked(result, j)), noun(result))}, reconstructing {percent(ours, 1)} of "
+        f"the variance (PCA {percent(pca, 1)})"
+        for j, (ours, pca) in enumerate(shares)
+    ]
+
+
+def along_the_components(result: Result) -> str:
+    """The figure that papers on sparse PCA report."""
+    return (
+        f"The variance along the components themselves is "
+        f"{result.explained_variance_ratio.sum():.1%}, adjusted for correlated scores (Zou, Hastie "
+        "and Tibshirani 2006). It leaves out the unselected features, so short lists make it small."
+    )
 
 
 def meaning(sourced: SourcedResult) -> list[str]:
@@ -59,9 +76,6 @@ def standing_apart(sourced: SourcedResult) -> list[str]:
     if not has_scores(result):
         return []
     sentences = [_past_the_cuts("fitted", names, distances(result).outliers.tolist())]
-    if (weights := result.observation_weights) is not None and weights.min() < _LOW_WEIGHT:
-        low = [names[row] for row in np.argsort(weights) if weights[row] < _LOW_WEIGHT]
-        sentences.append(f"Given less than half the usual weight: {valid.listing(low)}.")
     if sourced.left_out:
         sentences.append(_placed("left-out", sourced.left_out))
     return sentences

@@ -4,6 +4,7 @@ import numpy as np
 
 from spca_core.analysis import Result
 from spca_core.analysis.selection import noun
+from spca_core.analysis.shares import percent
 from spca_core.data.spiked_model import Simulation
 from spca_core.export.sourced import PRODUCT, SourcedResult
 from spca_core.extensions.step import Stage, StopReason
@@ -11,10 +12,6 @@ from spca_core.settings import METHODS, PROVENANCE, Settings
 from spca_core.studies.heldout import FOLDS
 from spca_core.studies.shortest_lists import SHARE
 
-VARIANCE_DEFINITION = (
-    "Explained variance is adjusted for correlated scores (Zou, Hastie and Tibshirani 2006): a "
-    "component counts only what earlier ones do not explain, as a share of the prepared data's."
-)
 _NOISES = {
     "gaussian": "Gaussian noise",
     "heavy": "heavy-tailed noise",
@@ -197,9 +194,10 @@ def _start(result: Result) -> str:
 def _outcome(result: Result) -> str:
     selected = counted(len(result.support), noun(result))
     return (
-        f"With {counted(result.m, 'component')} on {selected}, the fit "
-        f"explains {result.explained_variance_ratio.sum():.1%} of the prepared data's variance, "
-        "adjusted for correlated scores (Zou, Hastie and Tibshirani 2006), against "
-        f"{result.pca_variance_ratio.sum():.1%} for ordinary PCA. Regression on its scores "
-        f"reconstructs {result.reconstructed_ratio:.1%} of the variance that PCA's explain."
+        f"With {counted(result.m, 'component')} on {selected}, regression on the scores "
+        f"reconstructs {percent(result.reconstructed_ratio, 1)} of the variance that as many "
+        f"ordinary principal components explain, which is {result.pca_variance_ratio.sum():.1%} "
+        "of the prepared data's. The variance along the components themselves is "
+        f"{result.explained_variance_ratio.sum():.1%}, adjusted for correlated scores (Zou, Hastie "
+        "and Tibshirani 2006)."
     )

@@ -9,7 +9,7 @@ from spca_core.analysis.model_check import check_model
 from spca_core.analysis.selection import named, ranked
 from spca_core.analysis.verdict import STOP_EXPLANATIONS, STOP_LABELS
 from spca_core.export import findings
-from spca_core.export.methods import VARIANCE_DEFINITION, counted, error_rate
+from spca_core.export.methods import counted
 from spca_core.export.sourced import SourcedResult
 from spca_core.settings import Settings
 from spca_core.studies.remedies import remedies
@@ -22,7 +22,7 @@ ALL_IS_WELL = "Nothing to report."
 def summary(sourced: SourcedResult) -> str:
     """Leads with the answer. Ends with what to do next, where a terminal leaves the eye."""
     result = sourced.result
-    lead = [result.data.exclusion(most=12), findings.headline(result), error_rate(result)]
+    lead = [result.data.exclusion(most=12), findings.headline(result), *findings.adaptive(result)]
     sections = {
         f"{printable(sourced.title)}: {findings.size(result)}": _wrapped(lead),
         "Components": _components(result),
@@ -89,15 +89,18 @@ def _suggested(sourced: SourcedResult) -> list[str]:
 
 
 def _components(result: Result) -> list[str]:
-    lines = []
-    for j in range(result.m):
+    lines, chances = [], result.probabilities
+    if chances is not None and result.m:
+        lines.append("  After each loading comes the probability that it belongs.")
+    for j, words in enumerate(findings.components(result)):
         features = ranked(result, j)
-        lines.append(f"  {j + 1}: {findings.component(result, j)}")
+        lines.append(f"  {j + 1}: {words}")
         top = features[: _TOP if result.m <= _FEW else _TOP // 2]
         names, descriptions = named(result, top)
         width = max(map(len, names), default=0)
         for v, name, about in zip(top, names, descriptions, strict=True):
-            entry = f"     {result.loadings[v, j]:+.3f}  {name:{width}}  {about}"
+            chance = "" if chances is None else f"  {chances[v, j]:.2f}"
+            entry = f"     {result.loadings[v, j]:+.3f}{chance}  {name:{width}}  {about}"
             lines.append(printable(entry)[:_WIDTH].rstrip())
         if len(features) > len(top):
             lines.append(f"     and {len(features) - len(top):,} more")
@@ -112,15 +115,13 @@ def _outcome(result: Result) -> list[str]:
     if result.loss is not None:
         sentences.append(f"Loss against the true subspace: {result.loss:.4g}.")
     if result.m:
-        sentences.append(
-            f"Variance explained: {result.explained_variance_ratio.sum():.1%} "
-            f"(PCA {result.pca_variance_ratio.sum():.1%})."
-        )
-        sentences.append(VARIANCE_DEFINITION)
+        sentences.append(findings.along_the_components(result))
     return sentences
 
 
 def _model_check(result: Result) -> list[str]:
     lines = _wrapped([finding.message for finding in check_model(result)], "- ")
-    lines += [f"      {label}: {_flags(changes)}" for label, changes in remedies(result)]
+    if tried := remedies(result):
+        lines.append("  Each of these was tried on the data, and helps:")
+        lines += [f"    {label}: {_flags(changes)}" for label, changes in tried]
     return lines or _wrapped([ALL_IS_WELL])

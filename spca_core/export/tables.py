@@ -14,6 +14,7 @@ from spca_core.analysis import Result
 from spca_core.analysis.observations import Distances
 from spca_core.analysis.projection import Projection
 from spca_core.analysis.selection import by_component, feature_labels, noun
+from spca_core.analysis.shares import reconstructed_shares
 from spca_core.analysis.trace import Trace
 from spca_core.data.dataset import Dataset, numbered
 from spca_core.method.arrays import Array, Indices
@@ -52,6 +53,7 @@ def selected_table(result: Result) -> pd.DataFrame:
 
 def variance_table(result: Result) -> pd.DataFrame:
     ours, pca = pd.Series(result.explained_variance_ratio), pd.Series(result.pca_variance_ratio)
+    reconstructed = reconstructed_shares(result)
     return pd.DataFrame(
         {
             "component": np.arange(1, result.m + 1),
@@ -60,6 +62,8 @@ def variance_table(result: Result) -> pd.DataFrame:
             "cumulative": ours.cumsum(),
             "PCA variance": pca,
             "PCA cumulative": pca.cumsum(),
+            "reconstructed": reconstructed,
+            "reconstructed cumulative": reconstructed.cumsum(),
             "preparation": result.preparation,
         }
         | ({"exclusion": result.data.exclusion()} if result.data.left_out else {})

@@ -6,9 +6,9 @@ from itertools import zip_longest
 import numpy as np
 
 from spca_core.analysis import Result
-from spca_core.analysis.contrast import standardised
-from spca_core.analysis.selection import named, ranked
+from spca_core.analysis.selection import descriptions
 from spca_core.figures.cloud import Trace
+from spca_core.figures.marks import landmarks
 from spca_core.figures.style import NEUTRAL, plain, plain_names
 from spca_core.method.arrays import Array, Indices
 
@@ -23,15 +23,14 @@ def biplot_arrows(result: Result, components: Sequence[int]) -> list[Trace]:
     features = _leading(result, components)
     scores = result.scores[:, list(components)] / result.problem.sigma
     centre = scores.mean(axis=0)
-    spread = np.where(np.ptp(scores, axis=0), scores.std(axis=0), 1.0)
-    correlations = standardised(result, features).T @ ((scores - centre) / spread) / len(scores)
+    correlations = np.nan_to_num(result.correlations[features][:, list(components)])
 
     def placed(points: Array) -> dict[str, Array]:
         at = result.problem.sigma * (centre + points * 0.5 * np.ptp(scores, axis=0))
         return dict(zip("xy", at.T, strict=True))
 
     shafts = np.stack([0 * correlations, correlations, np.nan * correlations], axis=1)
-    names, about = named(result, features)
+    names, about = [result.data.feature_names[v] for v in features], descriptions(result, features)
     hovers = [
         f"{name}<br>{plain(text, 80)}".removesuffix("<br>") + f"<br>r = {r[0]:.2f} and {r[1]:.2f}"
         for name, text, r in zip(plain_names(names, 80), about, correlations, strict=True)
@@ -66,12 +65,8 @@ def biplot_arrows(result: Result, components: Sequence[int]) -> list[Trace]:
 
 def _leading(result: Result, components: Sequence[int]) -> Indices:
     """Both ends of both components take turns."""
-    ends = [
-        order[sign * result.loadings[order, j] > 0][:_MOST_ARROWS]
-        for sign in (1, -1)
-        for j in components
-        for order in [ranked(result, j)]
-    ]
+    known = [landmarks(result, j) for j in components]
+    ends = [order[sign * sizes > 0][:_MOST_ARROWS] for sign in (1, -1) for order, sizes in known]
     turns = (v for turn in zip_longest(*ends) for v in turn if v is not None)
     return np.array(list(dict.fromkeys(turns))[:_MOST_ARROWS], dtype=np.intp)
 

@@ -54,7 +54,7 @@ def cloud(
     return traces
 
 
-def guest_cloud(host: Dataset, guests: Guests, label: str | None, size: float = 11) -> list[Trace]:
+def guest_cloud(host: Dataset, guests: Guests, label: str | None, size: float = 13) -> list[Trace]:
     """Guests have a shape of their own, and the colour of their group if the fit knows it."""
     rows = np.flatnonzero(_drawn(guests.points, MOST_POINTS // 3))
     colours = np.full(guests.data.n, ACCENT, dtype=object)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from spca_core.analysis import Result
+from spca_core.analysis.selection import is_curve, ranked
 from spca_core.data.dataset import Dataset
 from spca_core.figures.style import plain
 from spca_core.method.arrays import Array, Indices
@@ -53,6 +55,16 @@ def separate_peaks(y: Array, most: int = 8) -> Indices:
     whole = np.nan_to_num(np.abs(y))
     is_peak = [whole[v] >= whole[max(v - 1, 0) : v + 2].max() for v in found]
     return np.array(found, dtype=np.intp)[is_peak]
+
+
+def landmarks(result: Result, component: int) -> tuple[Indices, Array]:
+    """The features that a component is known by, the weightiest first, and their loadings.
+
+    Those of a curve are its peaks: neighbours would repeat each other, and wavelets say little.
+    """
+    loadings = result.problem.to_features(result.loadings[:, [component]])[:, 0]
+    features = separate_peaks(loadings) if is_curve(result) else ranked(result, component)
+    return features, loadings[features]
 
 
 def sticks(x: Array, base: Array | float, tip: Array) -> tuple[Array, Array]:

@@ -10,17 +10,19 @@ import plotly.graph_objects as go
 from spca_core.analysis import Result
 from spca_core.analysis.observations import Distances
 from spca_core.analysis.projection import Projection
+from spca_core.analysis.shares import percent, reconstructed_shares
 from spca_core.figures import cloud
 from spca_core.figures.biplot import biplot_arrows
 from spca_core.figures.cloud import NOBODY, Guests, Trace
-from spca_core.figures.style import FAINT, GRID, NEUTRAL, new_figure, plain
+from spca_core.figures.style import FAINT, GRID, NEUTRAL, new_figure, plain, translucent
 from spca_core.method.arrays import Array, Indices
 
-OUTLIER_KEY = "Right of the dashed cut is an extreme score; above it, a poor reconstruction."
+OUTLIER_KEY = "Far right is an extreme score; high up, something the components miss."
 ELLIPSE_KEY = "An ellipse holds 95% of a normal group with the same mean and covariance."
 MOST_PAIRED = 10  # components
 _NAMED_OUTLIERS = 3
 _GAP = 0.015  # between the panels of all pairs
+_PANEL = translucent(NEUTRAL, 0.07)
 
 Projected = Mapping[str, Projection]  # by cloud.LEFT_OUT or cloud.NEW
 
@@ -39,14 +41,15 @@ def scores_figure(
 
     Ellipses and arrows need two.
     """
-    data, shares = result.data, result.explained_variance_ratio
-    titles = [f"component {j + 1} ({shares[j]:.1%})" for j in components]
+    data, shares = result.data, reconstructed_shares(result)
+    of = " of variance" * (len(components) < 3)  # in space there is no room
+    titles = [f"component {j + 1} ({percent(shares[j], 1)}{of})" for j in components]
     points = score_points(result.scores, components)
-    traces = cloud.cloud(data, points, label, selected)
+    traces = _hosts(result, points, label, selected, projected)
     before = data.n
     for kind, new in (projected or {}).items():
         guests = Guests(kind, new.data, score_points(new.scores, components, before))
-        traces += cloud.guest_cloud(data, guests, label, size=6 if len(components) == 3 else 11)
+        traces += cloud.guest_cloud(data, guests, label, size=6 if len(components) == 3 else 13)
         before += new.data.n
     if len(components) == 3:
         return _in_space(_figure(traces, label), titles)
@@ -90,7 +93,7 @@ def pairs_figure(
         axes = {"xaxis": _axis("x", pair[0]), "yaxis": _axis("y", pair[1] - 1)}
         traces += [trace | axes for trace in panel]
 
-    layout: dict[str, Any] = {"height": max(400, 70 * side)}
+    layout: dict[str, Any] = {"height": max(400, 70 * side), "plot_bgcolor": _PANEL}
     for k in range(side):
         low, high = k / side + _GAP / 2, (k + 1) / side - _GAP / 2
         for name, j, domain, anchor in (
@@ -102,6 +105,7 @@ def pairs_figure(
                 "anchor": anchor,
                 "title": {"text": f"component {j + 1}" if side < 5 else f"comp. {j + 1}"},
                 "showticklabels": side < 5,
+                "showgrid": side < 5,
                 "nticks": 4,
                 "exponentformat": "power",
             }
@@ -127,7 +131,7 @@ def outlier_figure(
     projected: Projected | None = None,
 ) -> go.Figure:
     data, points = result.data, outlier_points(distances)
-    traces, spanned = cloud.cloud(data, points, label, selected), [points]
+    traces, spanned = _hosts(result, points, label, selected, projected), [points]
     for kind, new in (projected or {}).items():
         spanned.append(outlier_points(new.distances))
         traces += cloud.guest_cloud(data, Guests(kind, new.data, spanned[-1]), label)
@@ -154,6 +158,14 @@ def outlier_figure(
 
 def outlier_points(distances: Distances) -> Array:
     return np.column_stack([distances.within, distances.away])
+
+
+def _hosts(
+    result: Result, points: Array, label: str | None, selected: Indices, projected: Projected | None
+) -> list[Trace]:
+    """The fitted observations, which step back when there are new ones to look at."""
+    fainter = {"opacity": 0.4} if cloud.NEW in (projected or {}) else {}
+    return [trace | fainter for trace in cloud.cloud(result.data, points, label, selected)]
 
 
 def _axis(name: str, k: int) -> str:

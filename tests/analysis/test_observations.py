@@ -46,3 +46,22 @@ def test_all_components_give_the_observation_back_in_its_own_units():
     assert whole.fitted[:4] == pytest.approx(whole.observed[:4])
     assert np.isnan(whole.fitted[4])
     assert reconstruct(sp.fit(values, m=1, **options), 2).share < whole.share == pytest.approx(1)
+
+
+def test_a_few_clean_observations_seldom_have_an_outlier_and_a_wild_one_is_found():
+    rng, alarms = np.random.default_rng(0), []
+    for _ in range(200):
+        values = rng.normal(size=(7, 50))
+        values[:, :5] += 3 * rng.normal(size=(7, 1))
+        alarms.append(distances(sp.fit(values, m=1, method="dtspca")).outliers.size > 0)
+    assert np.mean(alarms) < 0.1  # twice the nominal rate of the two cuts
+    values[2, 5:] *= 2.5
+    assert distances(sp.fit(values, m=1, n_nonzero=5)).outliers.tolist() == [2]
+
+
+def test_the_share_given_back_is_of_the_selected_features(two_spikes):
+    result = sp.fit(two_spikes.values, m=2, n_nonzero=5)
+    row = (two_spikes.values - two_spikes.values.mean(axis=0))[4, result.support]
+    assert reconstruct(result, 4).share == pytest.approx(
+        result.scores[4] @ result.scores[4] / (row @ row)
+    )

@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from spca_core.export.report import report
 from spca_core.readers.examples import FOLDER
+from tests.browser.charts import chart, lasso, middle_of, place_of, tap
 from tests.browser.harness import go_to, settle
 from tests.export import cases
 
@@ -23,44 +24,6 @@ def download(page, label):
     with page.expect_download() as started:
         page.get_by_test_id("stDownloadButton").filter(has_text=label).get_by_role("button").click()
     return started.value
-
-
-def chart(page, name):
-    return page.locator(f'[class*="st-key-results_{name}_pick"] .js-plotly-plot')
-
-
-def place_of(page, name, mark):
-    """Where on the screen a chart draws the point whose custom data are `mark`."""
-    chart(page, name).scroll_into_view_if_needed()
-    expect(chart(page, name).locator(".point").first).to_be_attached()
-    return chart(page, name).evaluate(
-        """(plot, mark) => {
-            const box = plot.getBoundingClientRect();
-            for (const trace of plot._fullData) {
-                const k = (trace.customdata ?? []).findIndex((each) => `${each}` === `${mark}`);
-                if (k < 0) continue;
-                const [x, y] = [trace.xaxis, trace.yaxis].map(
-                    (id) => plot._fullLayout[`${id[0]}axis${id.slice(1)}`]);
-                const [left, top] = [box.x + x._offset, box.y + y._offset];
-                return [left + x.d2p(trace.x[k]), top + y.d2p(trace.y[k])];
-            }
-        }""",
-        mark,
-    )
-
-
-def tap(page, x, y):
-    page.mouse.move(x, y)
-    expect(page.locator(".hovertext")).to_be_visible()
-    page.mouse.click(x, y)
-
-
-def lasso(page, x, y, reach):
-    page.mouse.move(x - reach, y - reach)
-    page.mouse.down()
-    for across, down in (1, -1), (1, 1), (-1, 1), (-1, -0.8):
-        page.mouse.move(x + across * reach, y + down * reach, steps=3)
-    page.mouse.up()
 
 
 def planted_table():
@@ -124,8 +87,7 @@ def test_a_click_selects_and_a_lasso_takes_the_points_that_are_not_drawn(visit):
     expect(page.get_by_role("button", name="1 selected")).to_be_visible()
     settle(page)
 
-    centre = [value + size / 2 for value, size in _plot_area(page)]
-    lasso(page, *centre, reach=60)
+    lasso(page, *middle_of(page, "scores"), reach=60)
     selected = page.get_by_role("button", name=re.compile(r"\d\d,\d{3} selected"))
     expect(selected).to_be_visible()
     settle(page)
@@ -133,11 +95,6 @@ def test_a_click_selects_and_a_lasso_takes_the_points_that_are_not_drawn(visit):
     expect(page.locator(".hovertext")).to_be_visible()
     chart(page, "selection").locator(".point").first.click(force=True)
     expect(page.get_by_role("dialog")).to_contain_text("Values by group")
-
-
-def _plot_area(page):
-    box = chart(page, "scores").locator(".nsewdrag").bounding_box()
-    return (box["x"], box["width"]), (box["y"], box["height"])
 
 
 def open_report(browser, path):

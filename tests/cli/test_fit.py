@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import spca_core as sp
+from spca_core.analysis.shares import reconstructed_shares
 from spca_core.cli import main
 from spca_core.export.bundle import bundle
 from spca_core.export.settings_file import from_json, to_json
@@ -53,12 +54,12 @@ def saved(folder, setup):
 
 def test_the_summary_tells_the_whole_story(fit):
     text = fit(LEUKEMIA, "--log", "--m", 3, "--n-nonzero", 20)
-    share = cases.example("leukemia").result.explained_variance_ratio[0]
+    share = reconstructed_shares(cases.example("leukemia").result)[0]
     for part in (
         "38 observations × 5,000 features",
         '"diagnosis"',
         "Preparation: log2(x)",
-        f"1: 20 features, {share:.1%} of the variance (PCA",
+        f"1: 20 features, reconstructing {share:.1%} of the variance (PCA",
         "M27891_at",
         "Converged",
         "Zou",
@@ -68,7 +69,7 @@ def test_the_summary_tells_the_whole_story(fit):
 
 def test_the_flags_that_the_model_check_prints_cure_it(fit):
     check = fit(LEUKEMIA).partition("Model check")[2]
-    flags = re.search(r"Use the suggested settings:((?: --[\w-]+(?: [\w.]+)?)+)", check)[1]
+    flags = re.search(r"Use the suggested settings:((?: --[\w-]+(?: [a-z\d.]+)?)+)", check)[1]
     assert fit(LEUKEMIA, *flags.split()).endswith("Model check Nothing to report.")
 
 

@@ -53,11 +53,14 @@ def test_the_report_and_the_summary_lead_with_what_was_found():
     sourced = cases.example("leukemia")
     result, page = sourced.result, Page(report(sourced))
     first = result.data.feature_names[np.abs(result.loadings[:, 0]).argmax()]
-    story = [f"reconstruct {result.reconstructed_ratio:.0%}", first, "with diagnosis", "Golub"]
-    for text in (page.text, " ".join(summary(sourced).split())):
+    lead = f"reconstruct {result.reconstructed_ratio:.0%}"
+    for text, story in (
+        (page.text, [lead, "with diagnosis", first, "Golub"]),
+        (" ".join(summary(sourced).split()), [lead, first, "with diagnosis", "Golub"]),
+    ):
         places = [text.index(words) for words in story]
         assert places == sorted(places)
-    chart, scores = (figure["data"] for figure in page.figures[:2])
+    scores, chart = (figure["data"] for figure in page.figures[:2])
     assert chart[0]["type"] == "heatmap"
     assert sum(trace.get("fill") == "toself" for trace in scores) == 3  # an ellipse a diagnosis
 
@@ -123,3 +126,18 @@ def test_next_to_nothing_can_still_be_taken_away(shape, options):
         result.m,
     )
     assert ("figures/scores.svg" in files) == bool(result.m)
+
+
+def test_an_adaptive_fit_is_marked_with_its_probabilities_and_those_weighed_down():
+    data = sp.simulate(80, 100, spikes=[25], signals=["sparse"], k=10)
+    data.values[6] = 5 * np.random.default_rng(0).normal(size=100)
+    result = sp.fit(data, m=1, method="adaptive")
+    sourced = SourcedResult(result, Setup(settings=result.settings))
+    top = np.abs(result.loadings[:, 0]).argmax()
+    name, chance = data.feature_names[top], f"{result.probabilities[top, 0]:.2f}"
+    page, printed = Page(report(sourced)).text, " ".join(summary(sourced).split())
+    assert f"{name} probability {chance}" in page
+    assert f"{chance} {name}" in printed
+    for head in (page.partition("What the components")[0], printed.partition("Components")[0]):
+        for words in ("beyond the paper", "false discovery rate of 5%", "in full: observation 7."):
+            assert words in head

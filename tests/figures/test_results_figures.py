@@ -20,6 +20,7 @@ from spca_core.figures.reconstruction import reconstruction_figure
 from spca_core.figures.scores import pair_of, pairs_figure, scores_figure
 from spca_core.figures.scree import scree_figure
 from spca_core.figures.style import PALETTE, shortened
+from spca_core.figures.variance import variance_figure
 from tests.export import cases
 
 
@@ -186,3 +187,24 @@ def test_a_lasso_takes_what_matplotlib_finds_within_it():
     points, outline = rng.normal(size=(2000, 2)), [(-2, -2), (2, -2), (0, 0), (2, 2), (-1, 2)]
     expected = np.flatnonzero(Path(outline).contains_points(points))
     assert np.array_equal(inside(points, *zip(*outline, strict=True)), expected)
+
+
+def test_the_axes_and_the_variance_chart_give_what_a_score_reconstructs():
+    result = cases.example("leukemia").result
+    genes = np.log2(result.data.values) - np.log2(result.data.values).mean(axis=0)
+    score = result.scores[:, 0] / np.linalg.norm(result.scores[:, 0])
+    share = np.sum((score @ genes) ** 2) / np.sum(genes**2)
+    title = scores_figure(result, [0, 1], None).layout.xaxis.title.text
+    assert title == f"component 1 ({share:.1%} of variance)"
+    assert variance_figure(result).data[0].y[0] == pytest.approx(100 * share)
+
+
+def test_the_arrows_of_spectra_are_peaks_on_the_axis_and_not_wavelets():
+    result = cases.example("coffee").result
+    shafts, names = scores_figure(result, [0, 1], None, arrows=True).data[-2:]
+    channels = [v for _, v in names.customdata]
+    assert list(names.text) == [result.data.feature_names[v] for v in channels]
+    assert channels[0] == result.problem.to_features(result.loadings)[:, 0].argmax()
+    reach = np.ptp(result.scores[:, 0]) / 2
+    correlation = np.corrcoef(result.data.values[:, channels[0]], result.scores[:, 0])[0, 1]
+    assert (shafts.x[1] - shafts.x[0]) / reach == pytest.approx(correlation, abs=1e-6)

@@ -11,6 +11,7 @@ from streamlit.testing.v1 import AppTest
 
 import spca_core as sp
 from pages.views.results.tabs import TABS
+from spca_core.export.link import from_query, to_query
 from spca_core.export.settings_file import to_json
 from spca_core.export.tables import dataset_csv
 from spca_core.readers import ReadOptions
@@ -260,3 +261,29 @@ def test_a_correlation_matrix_gets_the_tabs_that_need_no_observations():
     assert tabs == ["Loadings", "Features", "Variance", "Take away"]
     for tab in tabs:
         assert open_tab(app, tab).get("download_button") or app.dataframe
+
+
+def test_an_adaptive_fit_says_so_and_names_those_weighed_down():
+    simulation = {"n": 100, "p": 100, "spikes": 25, "signals": "sparse", "k": 10, "m": 1}
+    app = open_app("Results", **simulation, noise="outliers", method="adaptive", wavelet="none")
+    result, head = result_of(app), app.main.caption[1].value.replace("\\", "")
+    lightest = result.data.sample_names[result.observation_weights.argmin()]
+    assert "beyond the paper" in head
+    assert f"in full: {lightest}" in head
+    table = open_tab(app, "Features").dataframe[0].value
+    assert table["probability"].to_numpy() == pytest.approx(result.probabilities[table.index, 0])
+
+
+def test_an_uploads_link_and_methods_hold_the_suggestion():
+    rng = np.random.default_rng(0)
+    means = rng.lognormal(4, 1, size=200) * rng.uniform(0.3, 3, size=(24, 1))
+    means[:12, :15] *= 6
+    counts = pd.DataFrame(rng.poisson(means)).add_prefix("gene").rename(index="S{}".format)
+    app = upload_data(open_app("Results", **SMALL), counts.to_csv().encode())
+    advice = sp.suggest(result_of(app).data)
+    assert advice["log"]
+    assert from_query(to_query(setup_of(app)))[0].settings == Settings(**advice)
+    assert f"which use no label: {', '.join(advice)}." in texts(open_tab(app, "Take away"))
+    run(app.select_slider(key="m").set_value("7"))
+    rest = ", ".join(name for name in advice if name != "m")
+    assert f"which use no label: {rest}." in texts(open_tab(app, "Take away"))

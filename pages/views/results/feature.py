@@ -12,7 +12,7 @@ from spca_core.figures.contrast import feature_figure
 def feature_panel(result: Result, feature: Feature, label: str | None) -> None:
     (about,) = descriptions(result, np.array([feature.number]))
     with st.container(gap="xsmall"):
-        st.text(f"{feature.name(result)[:120]}\n{about[:160]}".strip())
+        st.text(f"{feature.name(result)[:300]}\n{about[:160]}".strip())
         if result.data.covariance_n is not None:
             st.caption("A covariance or correlation matrix does not hold the values.")
             return

@@ -74,12 +74,7 @@ def _caption(result: Result, found: int, total: int, *, is_support: bool) -> str
     kind = f"selected {noun(result)}s" if is_support else "features that vary"
     caption = f"{found:,} of {total:,} {kind}"
     caption += f"; the first {_MOST_ROWS:,} are listed" * (found > _MOST_ROWS)
-    caption += ". Click a row for its values."
-    if not is_support or result.probabilities is None:
-        return caption
-    if result.fdr is None:
-        return f"{caption} The components are dense, so no error rate is offered."
-    return f"{caption} Listed at a false discovery rate of {result.fdr:.0%} (beyond the paper)."
+    return f"{caption}. Click a row for its values."
 
 
 def _selected(result: Result, j: int | None) -> pd.DataFrame:

@@ -9,7 +9,9 @@ from pages.shell import loaded, marking
 from pages.views.results import parts, picking
 from pages.views.results.selection import selection_menu, selection_panel
 from spca_core.analysis import Result
-from spca_core.analysis.observations import Distances, reconstruct
+from spca_core.analysis.observations import Distances, reconstruct, weighed_down
+from spca_core.analysis.selection import is_curve
+from spca_core.analysis.shares import percent
 from spca_core.export.methods import counted
 from spca_core.export.tables import distances_table
 from spca_core.figures.cloud import MOST_POINTS
@@ -17,7 +19,6 @@ from spca_core.figures.reconstruction import reconstruction_figure
 from spca_core.figures.scores import OUTLIER_KEY, outlier_figure, outlier_points
 
 _MOST_LISTED = 2000  # a longer menu is slow to send and to open
-_WEIGHED_DOWN = 0.5
 
 
 def observations(result: Result) -> None:
@@ -78,9 +79,9 @@ def _left_out_controls(result: Result) -> bool:
 
 def _reconstruction(result: Result, row: int) -> None:
     pieces = reconstruct(result, row)
-    caption = f"The subspace holds {pieces.share:.0%} of how it differs from the mean."
-    if not result.settings.center:
-        caption = f"The subspace holds {pieces.share:.0%} of its sum of squares."
+    whole = "how it differs from the mean" if result.settings.center else "its sum of squares"
+    caption = f"The scores give back {percent(pieces.share)} of {whole}"
+    caption += "." if is_curve(result) else " in the selected features."
     parts.chart(result, "reconstruction", reconstruction_figure(result, pieces), caption)
 
 
@@ -105,16 +106,12 @@ def _observation_menu(result: Result, found: Distances) -> int:
 
 def _odd_ones(result: Result, found: Distances) -> None:
     """The outliers, and those that the adaptive method weighed down."""
-    rows, weights = found.outliers, result.observation_weights
-    if weights is not None:
-        rows = np.concatenate([rows, np.setdiff1d(np.flatnonzero(weights < _WEIGHED_DOWN), rows)])
-    if not len(rows):
+    rows = list(dict.fromkeys([*found.outliers, *weighed_down(result)]))
+    if not rows:
         return
     table = distances_table(result, found)
-    if weights is None:
+    if (weights := result.observation_weights) is None:
         table = table.drop(columns="outlier")
     else:
         table.insert(3, "weight in the fit", weights, allow_duplicates=True)
-        count = counted(int(np.sum(weights < _WEIGHED_DOWN)), "observation")
-        st.caption(f"The adaptive method gave {count} less than half the usual weight.")
     parts.table(table.iloc[rows[:_MOST_LISTED]])

@@ -1,4 +1,4 @@
-"""The head of the page: what was found, in what data, prepared how."""
+"""The head of the page: what was found, in what data, prepared how. And its footnotes."""
 
 import streamlit as st
 
@@ -6,6 +6,7 @@ from pages.shell import show
 from pages.views import metrics
 from pages.views.suggestion import suggestion_card
 from spca_core.analysis import Result
+from spca_core.export import findings
 
 
 def overview(result: Result) -> None:
@@ -21,3 +22,12 @@ def overview(result: Result) -> None:
             if card.open:
                 with card:
                     suggestion_card("results", border=False)
+    if sentences := findings.adaptive(result):
+        st.caption(show.literal(" ".join(sentences)))
+
+
+def notes(result: Result) -> None:
+    if result.notes:
+        lines = [f"- {show.literal(note)}" for note in result.notes]
+        st.space("xxsmall")
+        st.caption("\n".join(["**Notes on this fit**", *lines]))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from pages.shell import current, loaded, state
+from pages.shell import loaded, state
 from spca_core.analysis.selection import Feature
 from spca_core.figures.biplot import FEATURE
 from spca_core.figures.cloud import NOBODY, inside
@@ -37,7 +37,7 @@ def observations(points_on: Callable[[str, str], Array], *, thinned: bool) -> Ha
         marks, outlines = marks_of(event), event["lasso"]
         rows = [mark for mark in marks if isinstance(mark, int)]
         if marks and not rows and not outlines and marks[0][0] == FEATURE:
-            pop_up(Feature(marks[0][1], is_coefficient=current.settings().wavelet is not None))
+            pop_up(Feature(marks[0][1]))
             return
         for outline in outlines if thinned else ():
             points = points_on(outline["xref"], outline["yref"])

@@ -26,6 +26,7 @@ from spca_core.method.arrays import Array
 _PLANE, _SPACE, _PAIRS = "2D", "3D", "Pairs"
 _ELLIPSES, _ARROWS, _LEFT_OUT = "Ellipses", "Arrows", "Left out"
 _PAIRS_BESIDE = 4  # components; with more, the panels take the whole width
+_LINES_BESIDE = 10  # of associations and lists together that fit beside the scores
 
 
 def scores(result: Result) -> None:
@@ -40,12 +41,13 @@ def scores(result: Result) -> None:
     left, right = st.columns([11, 8], gap="medium")
     with main or left:
         _chart(result, view, components, label, extras)
+    has_selection = len(picking.selected()) > 0
     with left if wide else right, st.container(gap="xsmall"):
-        if len(picking.selected()):
-            selection_panel(result, label)
-        else:
-            meaning(result, label)
-    component_lists(result)
+        (selection_panel if has_selection else meaning)(result, label)
+    found = parts.associations_of(result)
+    lines = len(found.traits) + 2 * (result.m + len(found.warnings))
+    with right if lines <= _LINES_BESIDE and not has_selection else st.container():
+        component_lists(result)
 
 
 def _view() -> str:

@@ -83,7 +83,8 @@ def _who(result: Result, rows: Indices, names: list[str], label: str | None) -> 
         np.bincount(c + 1, minlength=len(groups) + 1)[1:] for c in (codes[rows], codes)
     )
     order = [k for k in np.argsort(-inside, kind="stable") if inside[k]]
-    shares = [f"{groups[k][:24]} ({inside[k]:,} of {sizes[k]:,})" for k in order]
+    short = shortened(groups, 24)
+    shares = [f"{short[k]} ({inside[k]:,} of {sizes[k]:,})" for k in order]
     return f"{line}\n{label[:24]}: {valid.listing(shares, 3) or 'missing'}"
 
 

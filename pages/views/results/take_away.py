@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from pages.shell import show, state
+from pages.shell import show, state, suggested
 from pages.shell.settings_loader import settings_loader
 from pages.views.results.new_data import new_data
 from pages.views.results.parts import download, row
@@ -25,7 +25,7 @@ _TABLES = {
     "projected.csv": ("New observations", "The scores and distances of the second file."),
     "history.csv": ("Iteration history", "Support, change and angles at each step."),
     "basis.csv": ("Basis", "The orthonormal basis, on the original features."),
-    "variance.csv": ("Variance", "Adjusted variance beside PCA's, and the preparation."),
+    "variance.csv": ("Variance", "What each component reconstructs, beside PCA's."),
     "outliers.csv": ("Outliers", "Each observation's distances within and to the subspace."),
 }
 
@@ -82,4 +82,11 @@ def _sourced(result: Result) -> SourcedResult:
     if setup.source != FILE or upload is None:
         return sourced
     sheet_path = sheet.name if sheet else None
-    return replace(sourced, data_path=upload.parts or upload.name, sheet_path=sheet_path)
+    advice = suggested.advice()
+    taken = [name for name, value in advice.items() if getattr(setup.settings, name) == value]
+    return replace(
+        sourced,
+        data_path=upload.parts or upload.name,
+        sheet_path=sheet_path,
+        reasons={name: advice.reasons[name] for name in taken},
+    )

@@ -10,13 +10,13 @@ from pages.views.results import parts, picking
 from pages.views.results.feature import feature_panel
 from spca_core.analysis import Result
 from spca_core.analysis.selection import Feature, is_curve, noun, ranked
-from spca_core.export.methods import VARIANCE_DEFINITION
+from spca_core.export.findings import along_the_components
 from spca_core.export.tables import variance_table
 from spca_core.extensions.step import Stage
 from spca_core.figures.heatmap import MOST_ROWS, heatmap_figure
 from spca_core.figures.loadings import MOST_BARS, bars_figure, curves_figure
 from spca_core.figures.scree import SCREE_KEY, scree_figure
-from spca_core.figures.variance import variance_figure
+from spca_core.figures.variance import VARIANCE_KEY, variance_figure
 
 _CURVES_AT_ONCE = 4
 _MORE_BARS = (MOST_BARS, 50, 100)
@@ -116,14 +116,22 @@ def heatmap(result: Result) -> None:
 
 
 def variance(result: Result) -> None:
-    left, right = st.columns([3, 2]) if result.m else (st.container(), None)
-    with left:
-        parts.chart(result, "scree", scree_figure(result.problem, result.settings.alpha), SCREE_KEY)
-    if right is None:
+    scree = scree_figure(result.problem, result.settings.alpha)
+    if not result.m:
+        parts.chart(result, "scree", scree, SCREE_KEY)
         return
+    left, right = st.columns([4, 5], gap="medium")
+    with left:
+        parts.chart(result, "variance", variance_figure(result), VARIANCE_KEY)
     with right:
-        parts.chart(result, "variance", variance_figure(result), "Beside ordinary PCA's.")
-    table = variance_table(result).drop(columns="preparation")
-    shares = dict.fromkeys(table.columns[2:], st.column_config.NumberColumn(format="percent"))
-    st.caption(VARIANCE_DEFINITION)
-    parts.table(table, column_config=shares)
+        parts.chart(result, "scree", scree, SCREE_KEY)
+    share = partial(st.column_config.NumberColumn, format="percent")
+    columns = {
+        "reconstructed": share(),
+        "reconstructed cumulative": share("in all"),
+        "PCA variance": share("ordinary PCA"),
+        "PCA cumulative": share("PCA in all"),
+        "adjusted variance": share("along the component"),
+    }
+    parts.table(variance_table(result)[["component", "non-zeros", *columns]], column_config=columns)
+    st.caption(along_the_components(result))

@@ -41,8 +41,14 @@ def json(content: str) -> str:
     return f'<script type="application/json">{safe}</script>'
 
 
-def chart(figure: go.Figure) -> str:
-    return f'<figure><div class="chart"></div>{json(figure.to_json(engine="json"))}</figure>\n'
+def chart(figure: go.Figure, key: str) -> str:
+    drawn = f'<div class="chart"></div>{json(figure.to_json(engine="json"))}'
+    return f"<figure>{drawn}{paragraph(key, kind='key')}</figure>\n"
+
+
+def beside(*charts: str) -> str:
+    """Side by side, where the page is wide enough."""
+    return f'<div class="beside">{"".join(charts)}</div>\n' if any(charts) else ""
 
 
 def table(frame: pd.DataFrame, file: str) -> str:

@@ -9,10 +9,11 @@ from spca_core.analysis import Result
 from spca_core.analysis.associations import GROUPS
 from spca_core.analysis.model_check import check_model
 from spca_core.analysis.selection import named, noun, ranked
+from spca_core.analysis.shares import percent
 from spca_core.analysis.verdict import STOP_LABELS
 from spca_core.export import findings
 from spca_core.export.gallery import gallery
-from spca_core.export.methods import VARIANCE_DEFINITION, counted, error_rate, methods_paragraph
+from spca_core.export.methods import counted, methods_paragraph
 from spca_core.export.report import markup
 from spca_core.export.report.markup import bullets, folded, paragraph, text
 from spca_core.export.script import script
@@ -25,6 +26,7 @@ from spca_core.figures.player import animate, source
 from spca_core.figures.scores import ELLIPSE_KEY, OUTLIER_KEY
 from spca_core.figures.scree import SCREE_KEY
 from spca_core.figures.style import component_colour
+from spca_core.figures.variance import VARIANCE_KEY
 from spca_core.studies.remedies import remedies
 
 _NAMED = 10  # features on a component's card; the table has the rest
@@ -38,7 +40,8 @@ def report(sourced: SourcedResult) -> bytes:
         size=findings.size(result),
         preparation=text(result.preparation),
         exclusion=paragraph(result.data.exclusion(), kind="exclusion"),
-        lead=paragraph(findings.headline(result), error_rate(result), kind="lead"),
+        lead=paragraph(findings.headline(result), kind="lead")
+        + paragraph(*findings.adaptive(result)),
         numbers=_numbers(result),
         sections="\n".join(
             f"<section><h2>{heading}</h2>\n{body}</section>"
@@ -61,8 +64,8 @@ class _Story:
     def sections(self) -> dict[str, str]:
         sourced = self.sourced
         return {
+            "What the components show": self.meaning(),
             "What makes each component": self.components(),
-            "What the components go with": self.meaning(),
             "Who stands apart": self.standing_apart(),
             "New observations": self.new_observations(),
             "Where the data came from": bullets(source_notes(sourced)),
@@ -77,12 +80,15 @@ class _Story:
     def chart(self, name: str, key: str = "") -> str:
         if name not in self.figures:
             return ""
-        return markup.chart(self.figures[name]()) + paragraph(key, kind="key")
+        return markup.chart(self.figures[name](), key)
 
     def components(self) -> str:
         result = self.result
         # A wavelet's name says less than the curve that it is part of.
-        cards = "".join(_card(result, j) for j in range(min(result.m, _MOST_CARDS)))
+        cards = "".join(
+            _card(result, j, words)
+            for j, words in enumerate(findings.components(result)[:_MOST_CARDS])
+        )
         cards = cards and f'<div class="cards">{cards}</div>\n'
         if result.problem.wavelets:
             cards = folded("The largest wavelet coefficients", cards)
@@ -94,19 +100,15 @@ class _Story:
                 f"All {counted(len(result.support), 'selected ' + noun(result))}",
                 everything,
             )
+            + self.chart("heatmap", f"The data on the selected {noun(result)}s, each standardised.")
         )
 
     def meaning(self) -> str:
         found = self.sourced.associations
         has_groups = found and found.traits[0].kind == GROUPS and self.result.m > 1
-        return (
-            paragraph(*findings.meaning(self.sourced))
-            + self.chart("associations", ASSOCIATION_KEY)
-            + self.chart("scores", ELLIPSE_KEY if has_groups else "")
-            + self.chart(
-                "heatmap",
-                f"The prepared data on the selected {noun(self.result)}s, each standardised.",
-            )
+        return paragraph(*findings.meaning(self.sourced)) + markup.beside(
+            self.chart("scores", ELLIPSE_KEY if has_groups else ""),
+            self.chart("associations", ASSOCIATION_KEY),
         )
 
     def standing_apart(self) -> str:
@@ -133,11 +135,10 @@ class _Story:
     def trust(self) -> str:
         checks = [finding.message for finding in check_model(self.result)]
         checks += [f"Remedy: {remedy.label.lower()}." for remedy in remedies(self.result)[:1]]
-        return (
-            bullets([*(checks or [f"Model check: {ALL_IS_WELL.lower()}"]), *self.result.notes])
-            + self.chart("variance", VARIANCE_DEFINITION)
-            + self.chart("scree", SCREE_KEY)
-        )
+        variance_key = f"{VARIANCE_KEY} {findings.along_the_components(self.result)}"
+        return bullets(
+            [*(checks or [f"Model check: {ALL_IS_WELL.lower()}"]), *self.result.notes]
+        ) + markup.beside(self.chart("variance", variance_key), self.chart("scree", SCREE_KEY))
 
 
 def _asset(name: str) -> str:
@@ -151,12 +152,10 @@ def _player(result: Result) -> str:
 
 
 def _numbers(result: Result) -> str:
-    ours, pca = result.explained_variance_ratio.sum(), result.pca_variance_ratio.sum()
     numbers = {
-        "Reconstructed": f"{findings.reconstructed(result)} <small>of PCA’s variance</small>",
+        "Reconstructed": f"{percent(result.reconstructed_ratio)} <small>of PCA’s variance</small>",
         "Components": f"{result.m}",
-        f"Selected {noun(result)}s": f"{len(result.support):,}",
-        "Variance in the scores": f"{ours:.1%} <small>PCA {pca:.1%}</small>",
+        f"Selected {noun(result)}s": f"{len(result.support):,} <small>of {result.data.p:,}</small>",
         "Why it stopped": STOP_LABELS[result.stop_reason],
     }
     if result.loss is not None:
@@ -164,21 +163,23 @@ def _numbers(result: Result) -> str:
     return "".join(f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in numbers.items())
 
 
-def _card(result: Result, j: int) -> str:
+def _card(result: Result, j: int, words: str) -> str:
     """A component's largest loadings by name, each with a bar to the left or right."""
     features = ranked(result, j)
-    loadings = result.loadings[features[:_NAMED], j]
-    rows = []
-    for loading, name, about in zip(loadings, *named(result, features[:_NAMED]), strict=True):
-        width = 50 * abs(loading / loadings[0])
+    top, chances, rows = features[:_NAMED], result.probabilities, []
+    for v, name, about in zip(top, *named(result, top), strict=True):
+        loading = result.loadings[v, j]
+        width = 50 * abs(loading / result.loadings[top[0], j])
+        if chances is not None:
+            about = f"probability {chances[v, j]:.2f}" + f" · {about}" * bool(about)
         bar = f'<i style="width:{width:.0f}%;margin-left:{50 - width * (loading < 0):.0f}%"></i>'
         rows.append(
             f'<li><span class="number">{loading:+.2f}</span><span>{bar}</span>'
-            f"<span>{text(name)} <small>{text(about)}</small></span></li>"
+            f'<span title="{text(about)}">{text(name)} <small>{text(about)}</small></span></li>'
         )
     more = f"and {len(features) - _NAMED:,} more" * (len(features) > _NAMED)
     return (
         f'<article style="--colour:{component_colour(j)}"><h3>Component {j + 1}</h3>'
-        f"{paragraph(findings.component(result, j), kind='key')}<ol>{''.join(rows)}</ol>"
+        f"{paragraph(words, kind='key')}<ol>{''.join(rows)}</ol>"
         f"{paragraph(more, kind='key')}</article>"
     )
