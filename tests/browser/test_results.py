@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from spca_core.export.report import report
 from spca_core.readers.examples import FOLDER
 from tests.browser.charts import chart, lasso, middle_of, place_of, tap
-from tests.browser.harness import go_to, settle
+from tests.browser.harness import PATIENCE, go_to, settle
 from tests.export import cases
 
 
@@ -103,7 +103,7 @@ def open_report(browser, path):
     page.on("request", lambda request: events.append(request.url))
     page.on("pageerror", lambda error: events.append(str(error)))
     page.on("console", lambda line: line.type == "error" and events.append(line.text))
-    page.goto(path.as_uri())
+    page.goto(path.as_uri(), timeout=PATIENCE)
     expect(page.locator(".spca-player .marks path").first).to_be_attached()
     return page, events
 
@@ -114,10 +114,9 @@ def test_from_an_upload_to_a_sparse_result_and_a_report_that_plays_offline(
     page = visit("Data")
     page.locator("input[type=file]").first.set_input_files(FOLDER / "leukemia.csv.gz")
     expect(page.get_by_text("38 observations × 5,000 features")).to_be_visible()
-    go_to(page, "Results")
-    click(page, "button", "Keep 20 features")
-    click(page, "button", "Take logs")
-    expect(page.get_by_text("The noise is not white")).to_have_count(0)
+    click(page, "button", "See the results")
+    expect(page.get_by_text("goes most with diagnosis")).to_be_visible()
+    expect(page.get_by_text(re.compile("not white|not sparse"))).to_have_count(0)
     expect(page.locator(".legendtext")).to_have_text(["ALL B-cell", "ALL T-cell", "AML"])
     page.get_by_role("button", name="Save").first.click()
     assert b">AML</text>" in download(page, "SVG").path().read_bytes()
