@@ -5,7 +5,7 @@ import importlib
 import os
 import platform
 
-PARTS = ("fitting", "large", "reading", "layouts", "app", "classroom")
+PARTS = ("fitting", "large", "reading", "layouts", "app", "exploring", "classroom")
 ACCURACY = ("refinement", "adaptive", "tuning", "suggestion")
 
 parser = argparse.ArgumentParser(description=__doc__)
