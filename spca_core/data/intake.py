@@ -133,7 +133,7 @@ def as_matrix(data: Any, limits: Limits = DEFAULT_LIMITS, *, row_allowed: bool =
 
         values = checked(data)
     else:
-        values = data if scipy.sparse.issparse(data) else _as_array(data)
+        values = data if scipy.sparse.issparse(data) else _as_array(data, limits)
     if row_allowed and values.ndim == 1:
         values = values.reshape(1, -1)
     if values.ndim != 2 or 0 in values.shape:
@@ -150,7 +150,13 @@ def as_matrix(data: Any, limits: Limits = DEFAULT_LIMITS, *, row_allowed: bool =
     return _canonical(values) if scipy.sparse.issparse(values) else values
 
 
-def _as_array(data: Any) -> Any:
+def _as_array(data: Any, limits: Limits) -> Any:
+    try:  # before a store on disk, such as zarr's or h5py's, is loaded whole
+        limits.check_cells(math.prod(getattr(data, "shape", ())))
+    except InputError as error:
+        if isinstance(data, np.ndarray | pd.DataFrame):
+            raise
+        raise InputError(f"{error} For a store on disk, give dask.array.from_array(it).") from None
     try:
         if isinstance(data, np.ma.MaskedArray):
             return np.ma.filled(data.astype(np.float64), np.nan)

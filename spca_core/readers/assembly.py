@@ -43,7 +43,7 @@ def dense_dataset(table: Table, layout: Layout, name: str, job: Job) -> Dataset:
     if pivot := layout.pivot:
         samples, features = (_side(layout, s, job) for s in (pivot.observations, pivot.features))
     else:
-        down, across = _margins(table, layout)
+        down, across = _margins(table, layout, job)
         samples, features = (across, down) if layout.features_in_rows else (down, across)
     values = read_values(layout, job, is_matrix=table.is_matrix)
     values, samples, features, is_covariance = square.settle(values, samples, features, job)
@@ -66,7 +66,7 @@ def _side(layout: Layout, side: Side, job: Job) -> Margin:
     return Margin(names, layout.header[side.key[0]], labels)
 
 
-def _margins(table: Table, layout: Layout) -> tuple[Margin, Margin]:
+def _margins(table: Table, layout: Layout, job: Job) -> tuple[Margin, Margin]:
     """What is known of the rows, and of the columns."""
     grid = layout.grid
     corner, row_names = table.row_title, _pick(table.row_names, layout.rows)
@@ -80,12 +80,25 @@ def _margins(table: Table, layout: Layout) -> tuple[Margin, Margin]:
     # A corner cell such as "Sample/Wavelength" heads both sides.
     title = re.sub(r"^[^/\\(]{3,}[/\\]\s*", "", corner) if vocabulary.names_axis(corner) else ""
     label_rows = read_labels(grid.transposed(), layout.columns, layout.label_rows, absent)
+    for labels in (down.labels, label_rows):
+        _fill_merged(labels, job)
     return (
         down.with_labels(_part(table.row_labels, layout.rows)),
         Margin(column_names, title, label_rows).with_labels(
             _part(table.column_labels, layout.columns)
         ),
     )
+
+
+def _fill_merged(labels: pd.DataFrame, job: Job) -> None:
+    """Merged cells hold their word once, at the start of each of a few runs of like length."""
+    for name in [name for name, dtype in labels.dtypes.items() if dtype.kind == "O"]:
+        starts = np.flatnonzero(labels[name].notna())
+        runs = np.diff(starts, append=len(labels))
+        is_merged = len(starts) > 1 and starts[0] == 0 and 1 < runs.min() >= runs.max() / 3
+        if is_merged and labels[name].nunique() == len(starts):
+            labels[name] = labels[name].ffill()
+            job.notes.append(f"Filled the gaps in {quoted(str(name))} as those of merged cells.")
 
 
 def sparse_dataset(table: Table, name: str, job: Job) -> Dataset:

@@ -44,11 +44,11 @@ def mark_missing(values: Floats, job: Job, preamble: str = "") -> Floats:
     return values
 
 
-def fill_undetected(values: Floats, is_undetected: Mask) -> None:
-    """Put half of the feature's lowest value there, or that value itself if it is not positive."""
-    rows, columns = np.nonzero(is_undetected & np.isnan(values))
-    lowest = np.fmin.reduce(values, axis=0)
-    values[rows, columns] = np.where(lowest > 0, lowest / 2, lowest)[columns]
+def fill_beyond(values: Floats, is_beyond: Mask, *, is_high: bool) -> None:
+    """Put the feature's highest value there, or half of its lowest (all of it, if not positive)."""
+    rows, columns = np.nonzero(is_beyond & np.isnan(values))
+    edge = (np.fmax if is_high else np.fmin).reduce(values, axis=0)
+    values[rows, columns] = np.where((edge > 0) & (not is_high), edge / 2, edge)[columns]
 
 
 def _extremes(values: Floats) -> Floats:

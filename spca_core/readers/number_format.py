@@ -28,7 +28,7 @@ from spca_core.readers.wording import quoted
 
 MISSING_WORDS = frozenset(
     {"na", "n/a", "n.a.", "n.a", "<na>", "nan", "-nan", "+nan", "nat", "null", "none", "nil"}
-    | {"missing", "\\n", "?", ".", "..", "...", "-", "--", "---", "–", "—"}
+    | {"missing", "filtered", "no data", "\\n", "?", ".", "..", "...", "-", "--", "---", "–", "—"}
     | {"#n/a", "#na", "#n/a n/a", "#nv", "#div/0!", "#value!", "#num!", "#null!", "#ref!"}
     | {"1.#qnan", "-1.#qnan", "1.#ind", "-1.#ind", "-nan(ind)"}
 )
@@ -50,8 +50,11 @@ _UNDRESSING = [
     (r"(\.[0-9]*)[dD]([-+]?[0-9])", r"\1e\2"),
 ]
 _BEYOND = r"^[<>≤≥]=? ?"
+# A cycle threshold that was never reached is high, as is a reading past the detector's range.
+TOO_HIGH = r"undetermined|undet[.,]?|no ?c[tq]|over(flow)?|ovrflw|(>=?|≥|above) ?u?lo[dq]"
 _NOT_DETECTED = (
-    r"(?i)^((<=?|≤|below) ?(l?lo[dqr]|[mi]?[dqr][.,]?l[.,]?|l[dq]|(limit of )?detection( limit)?)"
+    rf"(?i)^({TOO_HIGH}|"
+    r"(<=?|≤|below) ?(l?lo[dqr]|[mi]?[dqr][.,]?l[.,]?|l[dq]|(limit of )?detection( limit)?)"
     r"( ?\(.*\))?|n[.,/]? ?[dq][.,]?|b[.,]d[.,]?(l[.,]?)?|b(dl|ql|lq|l?lo[dq])|n/f|"
     r"(not |un|non-?)detect(ed|able)?)$"
 )
@@ -122,7 +125,7 @@ class NumberFormat:
     @cached_property
     def _begins_a_word(self) -> Mask:
         """For each byte, whether it is a letter that begins no "inf", "bdl" or missing value."""
-        taken = {*"ibnu", *(word[0].lower() for word in self.missing_words)}
+        taken = {*"abinou", *(word[0].lower() for word in self.missing_words)}
         letters = (chr(byte).lower() for byte in range(256))
         return np.array([char in ascii_lowercase and char not in taken for char in letters])
 

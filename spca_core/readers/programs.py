@@ -48,6 +48,29 @@ PROGRAMS = (
         "rawfile modifiedsequence intensity",
         long=("rawfile", "modifiedsequence", "intensity"),
     ),
+    Program(
+        "Skyline",
+        "replicate(name)? (peptide|molecule).* (total)?area.*",
+        long=(
+            "replicate(name)?",
+            "(peptide)?modifiedsequence peptide(sequence)? molecule(name)?",
+            "normalizedarea totalarea.* area",
+        ),
+    ),
+    Program(
+        "targeted quantification",
+        "sample(name|id) (component|analytepeak|compound)name (analytepeak)?area(counts)?",
+        long=(
+            "samplename sampleid",
+            "(component|analytepeak|compound)name",
+            "(analytepeak)?area(counts)?",
+        ),
+    ),
+    Program(
+        "qPCR",
+        "sample(name|id)? (target|detector|assay|gene)(name)? c[tqpт]|crt",
+        long=("samplename sample(id)?", "(target|detector|assay|gene)(name)?", "c[tqpт]|crt"),
+    ),
     Program("MaxQuant", "proteinids majorityproteinids", True, "proteinids"),
     Program("MaxQuant", "sequence leadingrazorprotein", True, "sequence"),
     Program("MaxQuant", "leadingproteins localizationprob", True, "sequencewindow"),
@@ -60,6 +83,22 @@ PROGRAMS = (
     ),
     Program("FragPipe", "protein proteinid entryname", True, "peptidesequence protein"),
     Program("TMT-Integrator", "index referenceintensity", True, "index", "", "referenceintensity"),
+    Program("Spectronaut", "pgprotein(groups|accessions)", True, "egprecursorid pep.*sequence"),
+    Program("Proteome Discoverer", "accession (numberof)?psms", True, "accession"),
+    Program("PEAKS", "accession 10lgp", True, "peptide accession"),
+    Program("mzTab", "prh accession", True, "accession"),
+    Program("Bracken", "taxonomyid taxonomylvl", True, "name"),
+    Program("mothur", "representativesequence total", True),
+    Program("XCMS", "mzmed rtmed", True, "name", bookkeeping="pcgroup"),
+    Program("MAVEN", "goodpeakcount medmz", True, "compound", through="parent"),
+    Program("LipidSearch", "lipidion calcmz", True, "lipidion"),
+    Program(
+        "MetaboLights",
+        "databaseidentifier metaboliteidentification",
+        True,
+        "metaboliteidentification",
+        through="smallmoleculeabundancestderrorsub",
+    ),
     Program("MZmine", "rowid rowmz", True, "rowid"),
     Program(
         "MS-DIAL",
@@ -68,6 +107,14 @@ PROGRAMS = (
         "alignmentid",
         through="msmsspectrum eispectrum",
     ),
+    Program("Metabolon", "biochemical(name)? superpathway", True, "biochemical(name)?"),
+    Program(
+        "Biocrates",
+        "platebarcode samplebarcode",
+        names="sampleidentification",
+        through="measurementtime injectionnumber samplebarcode",
+    ),
+    Program("Luminex", "location sample totalevents", names="sample", bookkeeping="totalevents"),
     Program("Metabolomics Workbench", "samples factors", True),
     Program("Olink", "assay uniprotid olinkid", bookkeeping="plateid qc.* (inc|det|ext|amp)ctrl.*"),
     Program("PLINK", "fid iid", names="iid", bookkeeping="fid sid pat mat sex pheno(type|1)"),
@@ -78,9 +125,9 @@ PROGRAMS = (
         "startdate enddate responseid",
         names="responseid",
         bookkeeping="(start|end|recorded)date status ipaddress progress durationinseconds finished "
-        "recipient.* external(data)?reference location(latitude|longitude|accuracy) userlanguage "
-        r"distributionchannel q(recaptcha|relevantid).* .*(firstclick|lastclick|pagesubmit) "
-        r".*clickcount q\d.*text (q|fl)\d+do.*",
+        "recipient.* responseset emailaddress external(data)?reference userlanguage "
+        "location(latitude|longitude|accuracy) distributionchannel q(recaptcha|relevantid).* "
+        r".*(firstclick|lastclick|pagesubmit|clickcount) q\d.*text (q|fl)\d+do.*",
     ),
     Program(
         "SurveyMonkey",
@@ -101,6 +148,11 @@ PROGRAMS = (
         bookkeeping=r"serial ref time(\d+|sum|rsi) mailsent finished qviewer (last|max)page "
         "miss(ing|rel) degtime status",
     ),
+    Program(
+        "Open Psychometrics",
+        "introelapse testelapse",
+        bookkeeping=r".*elapse screen(w|h|size) ipc .*\d[ei] (lat|long)appx.*",
+    ),
     Program("REDCap", "recordid .+complete", names="recordid", bookkeeping="redcap.* .+complete"),
     Program(
         "CellProfiler",
@@ -110,6 +162,16 @@ PROGRAMS = (
     ),
 )
 _HEADINGS_SEEN = 100
+
+# Among a pipeline's logs and other output, the file that holds a sample's measurements.
+SAMPLE_FILES = (
+    "quant.sf",
+    "abundance.tsv",
+    "genes.results",
+    "ReadsPerGene.out.tab",
+    "augmented_star_gene_counts.tsv",
+    "featureCounts.txt",
+)
 
 
 def recognise(headings: Sequence[str]) -> Program | None:
@@ -136,24 +198,30 @@ def _squashed(heading: str) -> str:
 QUANTITIES = (
     "ratio [hm] [lm] normalized",
     "(max)?lfq( total| razor)? intensity",
+    "lfq|abundance assay|bracken num",
     "reporter intensity corrected",
     "reporter intensity",
     "abundances? normali[sz]ed|norm(ali[sz]ed)? (area|abundance|intensity)",
-    "(pg|pep|eg) (total )?quantity",
+    "(pg|pep|eg|fg) (total )?quantity( settings)?",
     "(total |razor )?intensity",
     "peak area",
     "avg (signal|beta)",
     "(raw|read|expected) counts?",
     "abundance|area|counts?|signal",
-    "peak height|tpm",
+    "peak height|tpm|abundances scaled",
     "[fr]pkm|cpm|ibaq|(total )?spectral count",
     "height",
+    "adj close|adjusted",
+    "close",
 )
 # These would otherwise pass for one of the above, with a part of their title in the sample's name.
 LESSER_QUANTITIES = (
     "reporter intensity (count|not corrected)|(maxlfq )?unique (intensity|spectral count)|"
-    "razor spectral count|ms ms count|abundances? (ratio|count)|(group|raw) (area|abundance)|"
+    "razor spectral count|ms ms count|abundances? (ratio|count|grouped)|"
+    "(group|raw) (area|abundance)|"
     "norm(ali[sz]ed)? counts?|ibaq peptides"
 )
+# MaxQuant splits each intensity of a site by the number of modifications.
+PART_OF_A_QUANTITY = r"___\d$"
 # One block with such a title is no evidence: "Area 1" may be a place.
-EVERYDAY_QUANTITIES = "abundance|area|counts?|signal|height"
+EVERYDAY_QUANTITIES = "abundance|area|counts?|signal|height|adjusted"

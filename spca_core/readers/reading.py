@@ -85,7 +85,7 @@ def read(
     ----------
     source : path, binary file, or a list of them
         Delimited text, a workbook, NPY, NPZ, MAT, Matrix Market, Parquet, GCT, GEO, AnnData, 10x,
-        R, SPSS or JCAMP-DX, plain or compressed. A list of files becomes one table, and so does
+        BIOM, R, SPSS or JCAMP-DX, plain or compressed. A list of files becomes one table, as does
         a folder or archive with one file for each observation.
     encoding, delimiter, decimal, thousands : str, optional
         The dialect of a text file.

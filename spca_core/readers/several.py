@@ -11,7 +11,7 @@ import pandas as pd
 
 from spca_core.data.dataset import Dataset
 from spca_core.errors import InputError
-from spca_core.readers import assembly, vocabulary
+from spca_core.readers import assembly, programs, vocabulary
 from spca_core.readers.formats import read_table
 from spca_core.readers.formats.annotated import read_tenx, tenx_folders
 from spca_core.readers.formats.packing import MOST_FILES, Archive, choose_member, natural_key
@@ -23,7 +23,7 @@ from spca_core.readers.parts import Part, choose_unsaid, table_of_parts
 from spca_core.readers.sequences import is_counter, is_distinct, is_ordered, is_whole
 from spca_core.readers.spectra import LAYOUT_OPTIONS, gather_spectra
 from spca_core.readers.table import Job, Table
-from spca_core.readers.wording import listed, quoted
+from spca_core.readers.wording import counted, listed, quoted
 
 ALL_FILES = "all files"
 _EVERY_COLUMN = "every column"
@@ -59,7 +59,10 @@ def combine(archive: Archive, job: Job) -> Table | str:
     paths = archive.data_files
     if folders := tenx_folders(paths):
         return _tenx(archive, folders, job)
-    if not 1 < len(paths) <= MOST_FILES or not (archive.is_chosen or _one_for_each(archive, job)):
+    if not job.awaits_table or job.wanted_table.startswith(ALL_FILES):
+        _narrow_to_sample_files(archive, job)
+    may_join = 1 < len(archive.data_files) <= MOST_FILES
+    if not may_join or not (archive.is_chosen or _one_for_each(archive, job)):
         return choose_member(archive, job)
     if job.awaits_table and not f"{job.wanted_table} / ".startswith(f"{ALL_FILES} / "):
         names = [ALL_FILES, *paths]
@@ -80,6 +83,17 @@ def combine(archive: Archive, job: Job) -> Table | str:
         vars(job).update(vars(before))  # Two tables may well be the data and their sample sheet.
         job.notes.append(str(error))
         return choose_member(archive, job)
+
+
+def _narrow_to_sample_files(archive: Archive, job: Job) -> None:
+    paths = archive.data_files
+    for ending in programs.SAMPLE_FILES:
+        found = [path for path in paths if path.removesuffix(".gz").endswith(ending)]
+        if 1 < len(found) < len(paths):
+            others = counted(len(paths) - len(found), "other file")
+            job.notes.append(f"Read the files that end in {quoted(ending)}, and left out {others}.")
+            archive.data_files = found
+            return
 
 
 def _tenx(archive: Archive, folders: dict[str, tuple[str, str]], job: Job) -> Table | str:
@@ -239,6 +253,8 @@ def _together(files: list[_File], failures: dict[str, str], paths: list[str], jo
 
 def _one_column(parts: list[Part], job: Job) -> list[Part]:
     names = parts[0].sample_names or []
+    if not _given(names, "observation"):
+        names = [f"values {number}" for number in range(1, len(names) + 1)]
     are_samples = vocabulary.share(vocabulary.looks_like_sample, names) > 0.5
     usual = next((index for index, name in enumerate(names) if _MEASURE.search(name)), 0)
     is_open = not job.awaits_table

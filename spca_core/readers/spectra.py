@@ -23,6 +23,7 @@ LAYOUT_OPTIONS = (
     *("pivot_observations", "pivot_features", "pivot_values"),
 )
 _FEWEST_POINTS = 5
+_FEWEST_IN_A_MAP = 20
 _MOST_HEADINGS = 40
 _NAME_KEY = re.compile(
     r"(?i)^((sample|spectrum) ?(name|id)?|(file ?)?name|title|id)\s*[:=]\s*|"
@@ -37,7 +38,7 @@ def gather_spectra(table: Table, job: Job) -> Table | None:
     is_steered = any(getattr(job.options, name) is not None for name in LAYOUT_OPTIONS)
     if is_steered and not job.awaits_table:
         return None
-    for noun, find in (("block", _stacked), ("column pair", _paired)):
+    for noun, find in (("block", _stacked), ("block", _repeated), ("column pair", _paired)):
         if parts := find(table.grid):
             names = unique_names([ALL_SPECTRA, *(part.name for part in parts)])
             if not job.awaits_table or job.wanted_table in names:
@@ -75,6 +76,31 @@ def _stacked(grid: Grid) -> list[Part]:
         values = grid.numbers[None, rows, 1]
         parts.append(Part(values=values, name=name, keys=keys, axis=axis, title=title, unit=unit))
     return parts
+
+
+def _repeated(grid: Grid) -> list[Part]:
+    """A map or a series with no header that fits: the place, then one axis again and again."""
+    rows = np.flatnonzero(grid.figures)
+    width = int(grid.lengths[rows[-1]]) if len(rows) >= 2 * _FEWEST_IN_A_MAP else 0
+    if not 2 <= width <= 5 or (grid.lengths[: rows[0]] == width).any():
+        return []
+    axis = grid.numbers[rows, width - 2]
+    length = int(np.argmax(axis[1:] == axis[0])) + 1
+    if (
+        length < _FEWEST_IN_A_MAP
+        or len(rows) % length
+        or (grid.kinds[rows, :width] != NUMBER).any()
+    ):
+        return []
+    cells, axis = grid.numbers[rows, :width].reshape(-1, length, width), axis[:length]
+    is_placed = (cells[..., :-2] == cells[:, :1, :-2]).all() and (cells[..., -2] == axis).all()
+    if not is_placed or not is_regular(axis) or axis[0] in (0, 1) or is_dates(axis):
+        return []
+    places = [", ".join(grid.row(row, np.arange(width - 2))) for row in rows[::length]]
+    return [
+        Part(values=cells[None, index, :, -1], name=place or f"spectrum {index + 1}", axis=axis)
+        for index, place in enumerate(places)
+    ]
 
 
 def _points(grid: Grid, start: int, stop: int) -> Indices:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from spca_core.errors import InputError
+from spca_core.readers import vocabulary
 from spca_core.readers.grid import EMPTY, TEXT, Floats, Grid, Indices, block
 from spca_core.readers.margins import Margin
 from spca_core.readers.sequences import is_tame, is_whole
@@ -20,6 +21,26 @@ class Square(StrEnum):
     COVARIANCE = "covariance"
     DISTANCE = "distance"
     SYMMETRIC = "symmetric"
+
+
+def find_rows(grid: Grid, rows: Indices, columns: Indices) -> tuple[Indices, int | None]:
+    """The coefficients, where rows of p-values, means or counts go with them, and the least count.
+
+    A leading column says what a row holds, once for each run of rows if its cells are merged.
+    """
+    for column in columns[:3].tolist() if 4 <= len(rows) <= min(6 * len(columns), 2000) else ():
+        kinds = pd.Series(grid.column(column, rows)).replace("", None).ffill().fillna("")
+        coefficient = next(filter(vocabulary.names_coefficient, kinds[:8]), None)
+        is_summary = kinds.map(vocabulary.names_descriptive).to_numpy(bool)
+        for found in (rows[kinds == coefficient], rows[~is_summary]):
+            if (
+                len(found) < len(rows)
+                and (square := find_columns(grid, found, columns)) is not None
+            ):
+                counts = block(grid.numbers, rows[kinds.str.lower() == "n"], square)
+                is_count = is_whole(counts) and np.nanmin(counts) > 1
+                return found, int(np.nanmin(counts)) if is_count else None
+    return rows, None
 
 
 def find_columns(grid: Grid, rows: Indices, columns: Indices) -> Indices | None:
@@ -94,6 +115,8 @@ def settle(
     """The values and margins to use, and whether they are a covariance matrix."""
     options, found = job.options, None
     is_asked = options.covariance or (options.covariance is None and options.n_samples is not None)
+    if options.covariance is not False:
+        values, samples, features = _with_diagonal(values, samples, features)
     down, across = samples.names or [], features.names or []
     has_same_names = len(down) == len(across) == len(set(down) & set(across)) > 0
     padded = _with_last_column(values)
@@ -116,14 +139,24 @@ def settle(
     if options.covariance is False:
         job.offer(f"Fit it as a {kind} matrix", covariance=True)
         return values, samples, features, False
-    job.use(n_samples=options.n_samples)
+    job.use(n_samples=options.n_samples or job.used.n_samples)
     job.offer("Read the rows as observations", covariance=False, n_samples=None)
-    job.notes.append(_note(kind, padded, whole, options.n_samples))
+    job.notes.append(_note(kind, padded, whole, job.used.n_samples))
     # Printed tables number their columns, and name only their rows.
     by_rows = padded is not values or (down and all(n.strip("().").isdecimal() for n in across))
     names = samples.names if by_rows else features.names
     labels = samples.labels if by_rows or len(samples.labels.columns) else features.labels
     return whole, Margin(names, "", labels[[]]), Margin(names, features.title, labels), True
+
+
+def _with_diagonal(values: Floats, down: Margin, across: Margin) -> tuple[Floats, Margin, Margin]:
+    """A triangle without its diagonal has rows from the second name on, and no last column."""
+    rows, columns = down.names or [], across.names or []
+    is_shifted = len(rows) > 2 and rows[:-1] == columns[1:]
+    if not is_shifted or not np.isnan(values[0, 1:]).all():
+        return values, down, across
+    side = Margin([columns[0], *rows], "", pd.DataFrame(index=range(len(rows) + 1)))
+    return np.pad(values, ((1, 0), (0, 1)), constant_values=np.nan), side, side
 
 
 def _may_be_symmetric(corner: Floats) -> bool:

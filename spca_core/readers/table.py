@@ -9,6 +9,7 @@ import pandas as pd
 from spca_core.errors import InputError
 from spca_core.limits import Limits
 from spca_core.readers.options import Alternative, ReadOptions
+from spca_core.readers.programs import recognise
 from spca_core.readers.wording import listed, quoted
 
 _NESTED = " / "
@@ -133,7 +134,13 @@ class Job:
             )
 
 
-def likeliest(sizes: Sequence[int]) -> int:
-    """The main table comes first, unless it is a small thing such as a cover sheet."""
+def likeliest(sizes: Sequence[int], headings: Sequence[Sequence[str]] = ()) -> int:
+    """The main table comes first, unless it is a small thing such as a cover sheet.
+
+    A known program's results go before its raw curves, which are larger.
+    """
+    programs = [recognise(each) for each in headings]
+    results = [size * bool(p and p.long) for size, p in zip(sizes, programs, strict=False)]
+    sizes = results if any(results) else sizes
     largest = max(sizes)
     return next(index for index, size in enumerate(sizes) if size >= 0.75 * largest)

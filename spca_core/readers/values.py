@@ -1,6 +1,9 @@
 """The measurements: checked for stray words and short rows, with missing values as NaN."""
 
+import re
+
 import numpy as np
+import pandas as pd
 
 from spca_core.errors import InputError
 from spca_core.readers.grid import (
@@ -12,26 +15,27 @@ from spca_core.readers.grid import (
     Kinds,
     Mask,
     block,
-    spread,
 )
 from spca_core.readers.layout.draft import Layout
-from spca_core.readers.missing import fill_undetected, mark_missing
-from spca_core.readers.number_format import is_figure
+from spca_core.readers.missing import fill_beyond, mark_missing
+from spca_core.readers.number_format import TOO_HIGH, is_figure
 from spca_core.readers.table import Job
 from spca_core.readers.wording import counted, listed, quoted
 
 _CELLS_MOVED = 2**14
+_is_high = re.compile(TOO_HIGH, re.IGNORECASE).fullmatch
+_may_be_unknown = re.compile(r"n.{,4}|undet(\.|ermined)?", re.IGNORECASE).fullmatch
 
 
 def read_values(layout: Layout, job: Job, *, is_matrix: bool) -> Floats:
     """The matrix with observations in rows. The grid's numbers are spent afterwards."""
     job.limits.check_cells(len(layout.rows) * len(layout.columns))
-    is_censored = None
+    censored = []
     if not is_matrix:
         kinds = block(layout.grid.kinds, layout.rows, layout.columns)
         _check_row_lengths(layout, kinds, job)
         _check_for_words(layout, kinds)
-        is_censored = _note_censored(layout, kinds == CENSORED, job)
+        censored = _note_censored(layout, kinds == CENSORED, job)
     preamble = "" if is_matrix else _preamble(layout)
     numbers, rows, columns = layout.grid.numbers, layout.rows, layout.columns
     if layout.features_in_rows:
@@ -43,34 +47,47 @@ def read_values(layout: Layout, job: Job, *, is_matrix: bool) -> Floats:
     values = mark_missing(values, job, preamble)
     if layout.pivot:
         values = layout.pivot.spread(values.ravel())
-    if is_censored is not None:
+    for is_beyond, is_high in censored:
+        cells = is_beyond.T if layout.features_in_rows else is_beyond
         if layout.pivot:
-            is_censored = layout.pivot.spread(is_censored.ravel().astype(float)) > 0
-        fill_undetected(values, is_censored.T if layout.features_in_rows else is_censored)
+            cells = layout.pivot.spread(cells.ravel().astype(float)) > 0
+        fill_beyond(values, cells, is_high=is_high)
     return values
 
 
-def _note_censored(layout: Layout, is_censored: Mask, job: Job) -> Mask | None:
-    """Say how the cells beyond a limit are counted. None if there are none."""
+def _note_censored(layout: Layout, is_censored: Mask, job: Job) -> list[tuple[Mask, bool]]:
+    """Say how cells beyond a limit count. Gives those that state none, and if they are high."""
     if not is_censored.any():
-        return None
+        return []
     down, across = np.nonzero(is_censored)
     rows, columns = layout.rows[down], layout.columns[across]
     has_limit = ~np.isnan(layout.grid.numbers[rows, columns])
+    codes, words = pd.factorize(np.array(layout.grid.spell(rows, columns), dtype=object))
+    is_high = np.array([_is_high(word.strip("\"' ")) is not None for word in words])[codes]
+    unfilled = []
     for places, rule in [
         (has_limit, "a value below a limit counts as half of it, and one above as the limit"),
-        (~has_limit, "not detected, so each counts as half of its feature's lowest value"),
+        (
+            ~has_limit & ~is_high,
+            "not detected, so each counts as half of its feature's lowest value",
+        ),
+        (is_high, "past the top of the scale, so each counts as its feature's highest value"),
     ]:
-        if len(some := spread(np.flatnonzero(places), 10_000)):
-            words = list(dict.fromkeys(layout.grid.spell(rows[some], columns[some])))
-            job.notes.append(
-                f"Found {listed(words, 3)} in {counted(int(places.sum()), 'cell')}: {rule}. If "
-                "they were not measured at all, add them to the option missing_values."
-            )
-            if unsure := [word for word in words if word[0] in "nN" and len(word) < 6]:
-                stated = (*(job.options.missing_values or ()), *unsure)
-                job.offer(f"Read {quoted(unsure[0])} as not determined", missing_values=stated)
-    return is_censored
+        if not places.any():
+            continue
+        found = words[pd.unique(codes[places])].tolist()
+        job.notes.append(
+            f"Found {listed(found, 3)} in {counted(int(places.sum()), 'cell')}: {rule}. If "
+            "they were not measured at all, add them to the option missing_values."
+        )
+        if unsure := [word for word in found if _may_be_unknown(word)]:
+            stated = (*(job.options.missing_values or ()), *unsure)
+            job.offer(f"Read {quoted(unsure[0])} as missing", missing_values=stated)
+        if places is not has_limit:
+            cells = np.zeros_like(is_censored)
+            cells[down[places], across[places]] = True
+            unfilled.append((cells, places is is_high))
+    return unfilled
 
 
 def _close_up(numbers: Floats, rows: Indices, columns: Indices) -> Floats:

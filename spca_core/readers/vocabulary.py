@@ -30,7 +30,7 @@ _OBSERVATION = (
 _FEATURE = (
     r"(ensembl |entrez |hgnc )?gene|probe( ?set)?|feature|transcript|protein|peptide|otu|asv|"
     r"taxon(omy)?|clade|metabolite|compound|lipid|analyte|snp|marker|"
-    r"variable|mi ?rna|cpg|locus|orf|peak"
+    r"variable|mi ?rna|sg ?rna|cpg|locus( tag)?|orf|peak|pathway|gene family|lipid ion"
 )
 
 names_observations = _is(rf"({_OBSERVATION})s?{_KEY}")
@@ -56,21 +56,40 @@ names_class = _is(
 )
 names_response = _is(r"target|response|outcome|labels?|y|y ?(train|test|cal|val|true)")
 names_annotation = _is(
-    r"((gene|transcript|effective|eff|exon|exonic|merged) ?)?(length|len)( (bp|kb))?|width|"
-    r"chr|chrom|chromosome|(gene |chrom |tx )?(start|end|stop)( (pos|position|bp))?|strand|pos|"
-    r"position|gc( (content|percent))?|entrez.*|base mean|log ?2? ?(fc|fold change)|lfc se|"
-    r"p ?val(ue)?|p ?adj|adj p val|q ?val(ue)?|fdr|[ge]weight|(row |average )?(m ?z|mass)|"
-    r"(row |average )?(rt|retention time)( min)?|(mz|rt) ?(med|min|max)|mol weight.*|"
+    # Of genes
+    r"((gene|transcript|effective|eff|exon|exonic|merged|protein|peptide|sequence) ?)?(length|len)"
+    r"( (bp|kb))?|width|(gene |tx )?(chr|chrom|chromosome|strand)|pos|position|[ge]weight|"
+    r"(gene |chrom |tx )?(start|end|stop)( (pos|position|bp))?|gc( (content|percent))?|entrez.*|"
+    r"tax(onomy)? ?id|"
+    # Of proteins and peaks
     r"(.* )?(score|coverage|probability|charge|peptides|psms|ccs|mobility|m z|mass|mw|k ?da)"
-    r"( [a-z]{2,})*|pep|calc p i|aas|n ?peaks|r[it]|(rt|retention (time|index))( [a-z]{2,})*|"
-    r"(number|num|no) of .*|(protein|peptide|sequence) length|n( proteotypic)? sequences|"
-    r"(detection |adj |adjusted )?p ?val(ue)?s?( .*)?|p ?adj .*|fdr .*|(.* )?fold change.*|"
-    r"log ?2? ?fc .*|log cpm|ave expr|(mean|average|avg|median|std ?dev)( .*)?|"
-    r"(r?sd|cv)( [a-z]{2,})*|(mass |delta )?(error|delta) ppm|(area|height) max|stat"
+    r"( [a-z]{2,})*|pep|(calc )?p i|peptides \d+|aas|mol weight.*|n( proteotypic)? sequences|"
+    r"(row |average )?(m ?z|rt|retention (time|index))|(mz|rt) ?(med|min|max)|ri|r ?time( .*)?|"
+    r"(row )?(mz|rt|retention (time|index)) .*[a-z]|n ?peaks|ms level|snr|pub ?chem|"
+    r"(mass |delta )?(error|delta) ppm|(number|num|no) of .*|"
+    # Tests and summaries
+    r"(detection |adj |adjusted )?p ?val(ue)?s?( .*)?|(p ?adj|fdr|log ?2? ?fc)( .*)?|q ?val(ue)?|"
+    r"(.* )?fold change.*|log2?fold change|(log2)?fold|lfc se|(t ?)?stat|base mean|log cpm|"
+    r"ave expr|(mean|average|avg|median|std ?dev)( .*)?|(mean|sd)\d|(r?sd|cv)( [a-z]{2,})*|"
+    r"(area|height) max|(.* )?(max|mean|avg) ?(int|intensity|area|height)"
 )
 names_position = _is(r"chr|chrom|chromosome|strand")
+names_coefficient = _is(
+    r"((pearson|spearman|kendall)( s)?( r| rho| tau( b)?| correlation)?|corr?|cov(ariance)?|r|"
+    r"correlation( coefficient)?)"
+)
+names_average = _is(r".+ (mean|average|avg|median|sd|sem|stdev|cv)")
+# A block of these shows that the block beside it is the one measured, and not one part of a table.
+names_side_block = _is(r"rt|ret(ention)? time|high")
+names_descriptive = _is(
+    r"m|means?|sds?|std?( ?dev\w*)?|standard deviations?|n|(cronbach s )?(alpha|α)"
+)
 names_limit = _is(r"(gene |chrom |tx )?(start|end|stop)s?")
-names_tally = _is(r"n (unmapped|multimapping|no feature|ambiguous)")
+names_tally = _is(
+    r"n (unmapped|multimapping)|(n )?(no feature|ambiguous)|too low a qual|not aligned|"
+    r"alignment not unique"
+)
+names_condition = _is(r"(t|time|temp|temperature|cycle)( .*)?")
 names_remark = _is(r"notes?|comments?|remarks?|description|annotation")
 names_summary = _is(
     r"(grand |column |row )?(totals?|sum|mean|average|avg|median)|std?( ?dev)?|sd|"
@@ -78,7 +97,7 @@ names_summary = _is(
 )
 names_extreme = _is(r"min|max|minimum|maximum|count|n|cv|rsd|sem?|var(iance)?|range")
 names_quality = _is(
-    r"(plate |max )?[lu]?lo[dq]|mdl|(lower |upper )?(detection|reporting) limits?|"
+    r"(plate |max )?[lu]?lo[dq]( calc.*)?|mdl|(lower |upper )?(detection|reporting) limits?|"
     r"limit of (detection|quanti\w+)|missing( data)? (freq\w*|rate)|normalization"
 )
 names_control = _has(r"(?i)blank|blk|qc|pool|control|ctrl|mock|water|neg|ntc|input|igg|ref|sample")
@@ -92,7 +111,8 @@ names_identity = _is(
     r"uni ?prot|kegg|hmdb|pub ?chem|lipid ion|phylum|genus)( .*)?|description|formula|"
     r"(protein|peptide|gene|metabolite)s?( (names?|ids?|groups?|symbols?))?"
 )
-names_mass = _is(r"(row |average |precursor )?(m ?z|mzmed)")
+names_mass = _is(r"(row |average |precursor |med |calc )?m ?z|mzmed|pepmass|mass to charge")
+names_statistic = _is(r"log ?2? ?(fc|fold change)|(adj )?p ?(val(ue)?|adj)|fdr|q ?value|base mean")
 names_axis = _is(
     r"(.* )?(wave ?(leng[th]*|numbers?)s?|wellenl\w+|wellenzahl|raman ?shift|chemical shift|"
     r"2 ?theta)( .*)?|(lambda|λ|wl|wv|wn|wave|freq|frequency|energy|x ?axis|axis|channel|band)"
@@ -103,7 +123,7 @@ is_unit = _is(r"nm|[uµμ]m|cm 1|1 cm|cm|ppm|m z|[kmg]?hz|k?ev|[mµμnu]?s|sec|m
 # The columns of a long table.
 names_variable = _is(
     rf"({_FEATURE}|ticker|symbol|permno|stock|asset|assay|target|olink|parameter|characteristic|"
-    r"element|item|question|indicator|series|measure(ment)?|metric|attribute|trait|test|sensor|"
+    r"detector|component|element|item|question|indicator|series|measure(ment)?|metric|attribute|trait|test|sensor|"
     rf"species|taxa|genus|term|word|(peptide|modified) sequence|precursor|molecule|var2)s?{_KEY}"
 )
 names_occasion = _is(
@@ -119,7 +139,9 @@ _VALUES = (  # The usual choice comes first.
     _is(
         r"(.* )?(conc|concentration|intensity|abundance|expression|expr|quantity|absorbance)( .*)?"
     ),
-    _is(r"(.* )?(area|counts?|reads|amount|signal|level|response|rating|score|freq)|abs|n|c[tq]"),
+    _is(
+        r"(.* )?(area|counts?|reads|amount|signal|level|response|rating|score|freq)|abs|n|c[tqp]|cт"
+    ),
     _is(r"(.* )?(tpm|[fr]pkm|cpm|height)"),
 )
 PRICE_RANK, NO_RANK = 2, len(_VALUES)
@@ -152,9 +174,11 @@ looks_like_date = _has(
 looks_like_gene_id = _has(
     r"^(ENS[A-Z]*[GTP]\d{6}|ILMN_\d|cg\d{8}|rs\d+$|[NX][MRP]_\d|A_\d\d_P\d|AFFX-|FBgn\d|WBGene|"
     r"AT[1-5]G\d{5}|Y[A-P][LR]\d{3}[WC]|[a-z]{3}-(miR|mir|let)-|(OTU|ASV|Otu)_?\d|"
-    r"[kdpg]__)|_at$|"
+    r"[kdpg]__|[ACGT]{60}|(sp|tr)\||UniRef\d|GO:\d|CHEBI:|HMDB\d|M\d+T\d+(_\d+)?$)|_at$|"
     r"^[OPQ]\d[A-Z\d]{3}\d(;|-\d)"
 )
+looks_like_protein = _has(r"^([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})(;|$)")
+looks_like_well = _has(r"^[A-P]([01]?\d|2[0-4])$")
 # Large families and household names, enough to recognise a list of gene symbols.
 looks_like_gene_symbol = _has(
     r"(?i)^((M?RP[LS]|ZNF|ZFP|LINC|TMEM|CCDC|KRT|CXCL|CCL|MMP|CDK|WNT|FGF|RAB|USP|TRIM|KIF|MAPK|"
@@ -167,7 +191,7 @@ looks_like_feature = _has(
     r"[ _.-]?\d+$"
 )
 looks_like_sample = _has(
-    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa|mzx?ml|fastq|wiff|raw)\b|"
+    r"(?i)^(GSM\d|[SED]R[RSX]\d{5}|TCGA[-.]|GTEX[-.]|[ACGT]{12,40}([-._]\d+)?$)|\.(bam|sam|cel|spc|spa|mzx?ml|fastq|wiff|raw)\b|"
     rf"^({_OBSERVATION}|samp|donor)[ _.-]?([a-z]?\d|[a-z]$)|(\b|_)rep(licate)?[ _.-]?\d|"
     r"^(ctrl|control|(un)?treated|treat|trt|wt|ko|tumou?r|normal|mock)[ _.-]?\d"
 )

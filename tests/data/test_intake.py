@@ -1,6 +1,7 @@
 from decimal import Decimal
 from types import SimpleNamespace
 
+import h5py
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -69,3 +70,10 @@ def test_an_anndata_object_is_taken_by_its_attributes(holder):
     assert (data.feature_names[2], data.feature_labels["symbol"][2]) == ("c", "C")
     with pytest.raises(sp.InputError, match="no X"):
         sp.fit(SimpleNamespace(X=None, obs=obs, var=var))
+
+
+def test_a_store_on_disk_is_measured_before_it_is_loaded(tmp_path):
+    with h5py.File(tmp_path / "store.h5", "w") as file:
+        store = file.create_dataset("X", (10**6, 10**6), "f4", chunks=(9, 9))
+        with pytest.raises(sp.InputError, match=r"1,000,000,000,000 cells.*from_array"):
+            sp.fit(store)

@@ -74,10 +74,16 @@ def _r_text(text):
     return _ints(9, -1) if text is None else _ints(0x8009, len(text.encode())) + text.encode()
 
 
+def r_symbol(name):
+    return _ints(1) + _r_text(name)
+
+
+def r_list(*members):
+    return b"".join(_ints(2) + member for member in members) + _ints(254)
+
+
 def _r_pairs(members):
-    pairs = (
-        _ints(0x402, 1) + _r_text(name.replace("_", ".")) + r(v) for name, v in members.items()
-    )
+    pairs = (_ints(0x402) + r_symbol(name.replace("_", ".")) + r(v) for name, v in members.items())
     return b"".join(pairs) + _ints(254)
 
 

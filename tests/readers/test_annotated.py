@@ -1,6 +1,7 @@
-"""AnnData, 10x, R and SPSS files."""
+"""AnnData, 10x, BIOM, R and SPSS files."""
 
 import gzip
+import json
 import struct
 
 import h5py
@@ -137,6 +138,27 @@ def test_a_10x_folder_plain_or_packed(tmp_path):
         load(zipped(stored.tenx_files(COUNTS, CELLS[:5], GENES)))
 
 
+def biom_json():
+    entries = sparse.coo_array(COUNTS.T)
+    table = {
+        "rows": [{"id": gene, "metadata": {"taxonomy": ["k__A", "p__B"]}} for gene in GENES],
+        "columns": [{"id": cell, "metadata": None} for cell in CELLS],
+        "matrix_type": "sparse",
+        "data": np.c_[entries.row, entries.col, entries.data].tolist(),
+    }
+    return json.dumps(table).encode()
+
+
+def test_biom_of_both_versions_and_inside_a_qiime_archive():
+    rows = {"ids": GENES, "matrix": stored.parts_of(sparse.csr_array(COUNTS.T))}
+    rows["metadata"] = {"taxonomy": np.array([["k__A", "p__B", ""]] * 9, "S")}
+    second = hdf5(lambda file: put(file, {"observation": rows, "sample": {"ids": CELLS}}))
+    archive = {"a/data/table.biom": second, "a/VERSION": "QIIME 2", "a/cited.bib": "@" * 10**5}
+    for content in (biom_json(), zipped(archive)):
+        check_counts(data := load(content))
+        assert data.feature_labels["taxonomy"][0] == "k__A; p__B"
+
+
 def test_an_r_data_frame_with_factors_dates_and_gaps():
     whole = np.array([3, 9, -(2**31), 4, 1, 7])
     columns = {"a": X[:6, 0], "b": whole, "kind": r_factor(KINDS), "dose": r_factor(list("125125"))}
@@ -191,13 +213,29 @@ def test_spss_codes_are_values_labels_or_missing():
 
 def small_files():
     frame = pd.DataFrame(X, columns=list("abcd"))
-    return [hdf5(anndata_now), rds(r(X, dimnames=(None, list("abcd")))), stored.spss(frame)]
+    matrix = rds(r(X, dimnames=(None, list("abcd"))))
+    return [hdf5(anndata_now), matrix, stored.spss(frame), biom_json()]
 
 
 def test_the_limit_on_cells():
     for content in small_files():
         with pytest.raises(InputError, match="limit is 20"):
             load(content, limits=Limits(cells=20))
+
+
+def test_sizes_are_checked_before_anything_is_made():
+    """Each of these few bytes announces far more than the parser's process is allowed."""
+    count = r(np.array([2e9, 1, 1]))
+    kind = stored.r_list(stored.r_symbol("compact_intseq"), stored.r_symbol("base"))
+    sequence = struct.pack(">i", 238) + kind + count + r(None)
+    tenx = stored.tenx_files(COUNTS, CELLS, GENES, end="")
+    tenx["matrix.mtx"] = "%%MatrixMarket matrix coordinate real general\n9 6 2000000000\n1 1 1\n"
+    cases = bytearray(stored.spss(pd.DataFrame([np.ones(2000)]).add_prefix("v")))
+    cases[80:84] = struct.pack("<i", 10**6)  # The number of cases.
+    jcamp = "##TITLE= a\n##NPOINTS= 2000000000\n##XYDATA= (X++(Y..Y))\n0 As99999999\n"
+    for content in (rds(sequence), zipped(tenx), bytes(cases), jcamp):
+        with pytest.raises(InputError, match="2,000,000,000"):
+            load(content)
 
 
 def test_damaged_files_are_read_or_refused():

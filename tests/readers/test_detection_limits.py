@@ -73,3 +73,14 @@ def test_classes_that_look_censored_stay_labels(classes):
     data = load([["kind", *names("v", 8)], *beside(classes * 10, X)])
     assert_values(data, X)
     assert data.labels["kind"].tolist() == classes * 10
+
+
+@pytest.mark.parametrize("word", ["Undetermined", "No Cq", "OVRFLW", ">ULOQ"])
+def test_what_is_past_the_top_of_the_scale_counts_as_the_highest_value(word):
+    data = load(table(word))
+    assert_values(data, with_corner(X[10:, :3].max(axis=0)))
+    assert noted(data, f'"{word}" in 30 cells', "highest")
+
+
+def test_filtered_is_missing():
+    assert_values(load(table("Filtered")), with_corner(np.nan))

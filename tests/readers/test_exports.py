@@ -18,6 +18,7 @@ from tests.readers.tables import (
     noted,
     other_reading,
     reading_of,
+    transposed,
 )
 
 S = ["wt_1", "wt_2", "wt_3", "ko_1", "ko_2", "ko_3"]
@@ -81,6 +82,40 @@ EXPORTS = {
     "peptides": export("Sequence:id,Accession:w,Score:x", PLAIN, "CLASS:w"),
     "counts and FPKM": export("gene_id:id", ("{}_fpkm", OTHER), ("{}_count", VALUES), "length:n"),
     "test results": export("gene:id,baseMean:x,lfcSE:x,stat:x,padj:x", PLAIN, "Mean wt:x"),
+    "MaxQuant sites": export(
+        "Leading proteins:w,Localization prob:x,Sequence window:id,Intensity___1:n,Intensity___2:n",
+        ("Intensity {}", VALUES),
+        ("Intensity {}___1", OTHER),
+    ),
+    "Spectronaut": export(
+        "PG.ProteinAccessions:w,EG.PrecursorId:id",
+        ("{}.EG.Qvalue", measurements(30, 6)),
+        ("{}.EG.TotalQuantity (Settings)", VALUES),
+    ),
+    "scaled abundances": export(
+        "Accession:id,# PSMs:n,Abundances (Grouped): wt:x,Abundances (Grouped): ko:x",
+        ("Abundances (Scaled): {}", VALUES),
+    ),
+    "PEAKS": export(
+        "Protein ID:n,Accession:id,-10lgP:x", ("Area {}", VALUES), ("#Spec {}", counts(30, 6))
+    ),
+    "LipidSearch": export("LipidIon:id,CalcMz:x", ("Area[{}]", VALUES), ("Rt[{}]", OTHER)),
+    "Bracken": export(
+        "name:id,taxonomy_id:n,taxonomy_lvl:w", ("{}.bracken_num", VALUES), ("{}_frac", OTHER)
+    ),
+    "MAVEN": export("goodPeakCount:n,medMz:x,compound:id,ppmDiff:x,parent:x", PLAIN),
+    "MetaboLights": export(
+        "database_identifier:e,metabolite_identification:id,taxid:n,reliability:n",
+        "smallmolecule_abundance_std_error_sub:e",
+        PLAIN,
+    ),
+    # No program is known by these headings.
+    "peaks with counts by class": export(":id,mz:x,grp1:n,grp2:n,ms_level:n", PLAIN),
+    "peaks with summaries": export(
+        "id:id,PEPMASS:x,CAS:e,fit:x", ("{}_MeanIntensity", OTHER), "MaxIntensity:n", PLAIN
+    ),
+    "a test before the counts": export(":id,logFC:x,LR:x,F:x,PValue:x", PLAIN),
+    "a mean after each group": export("gene:id", PLAIN, ("{} mean", OTHER)),
     "OTUs": export("name:id", PLAIN, "taxonomy:w"),
 }
 
@@ -102,6 +137,91 @@ def test_another_block_can_be_chosen():
     assert load(EXPORTS["counts and FPKM"], block="").n == 12
     with pytest.raises(InputError, match=r'no block of columns "iBAQ".*"LFQ intensity"'):
         load(MAXQUANT, block="iBAQ")
+
+
+def test_channels_summed_over_the_sets_are_no_samples():
+    channels = [*"123", *(f"{channel} set{name}" for name in "AB" for channel in "123")]
+    header = ["Protein IDs", "Majority protein IDs", *map("Reporter intensity {}".format, channels)]
+    assert_values(
+        load([header, *beside(IDS, IDS, VALUES[:, :3] + VALUES[:, 3:], VALUES)]), VALUES.T
+    )
+
+
+def test_samples_named_by_plain_words_are_told_from_scores_by_their_values():
+    tissues = ["liver", "brain", "heart", "lung", "skin", "gut"]
+    rows = beside(IDS, measurements(30, 2), VALUES)
+    data = load([["Peptide", "Hyper", "Delta", *tissues], *rows])
+    assert data.sample_names == tissues
+    assert noted(data, "ambiguous", '"Hyper", "Delta"')
+
+
+@pytest.mark.parametrize("name", ["blank", "ko_4"])
+def test_a_blank_or_a_failed_sample_stays_a_sample(name):
+    assert load(export("gene:id", PLAIN, f"{name}:x")).sample_names == [*S, name]
+
+
+def test_a_total_before_the_samples():
+    rows = [["gene", "Total", *"abcdef"], *beside(IDS, VALUES.sum(axis=1), VALUES)]
+    assert_values(load(rows), VALUES.T)
+
+
+@pytest.mark.parametrize(
+    "features",
+    [
+        [f"{'OPQ'[number % 3]}{10_000 + number}" for number in range(120)],
+        ["".join(np.random.default_rng(seed).choice(list("ACGT"), 90)) for seed in range(120)],
+        [f"{number * 7919:x}z" for number in range(120)],
+    ],
+    ids=["accessions", "amplicons", "only the values tell"],
+)
+def test_rows_that_are_plainly_features(features):
+    values, samples = intensities(120, 6), ["L1S8", "L1S57", "L2S1", "L3S24", "L4S63", "L5S2"]
+    assert_values(load([["", *samples], *beside(features, values)]), values.T)
+
+
+def test_marked_rows_under_the_header():
+    header, *rows = export(PLAIN, "Peptides:n,Protein IDs:id")
+    types = [["#!{Type}E", *"EEEEENT"], ["#!{C:Group}a", *"aabbb", "", ""]]
+    assert_values(reading_of([header, *types, *rows], "\t").dataset, VALUES.T)
+    data = load([["#NAME", *S], ["#CLASS", *"aaabbb"], *beside(IDS, VALUES)])
+    assert (data.sample_names, data.labels["#CLASS"].tolist()) == (S, list("aaabbb"))
+
+
+def test_merged_titles_over_repeated_names():
+    head = [["Gene", "Dry", "", "", "Wet", "", ""], ["", *names("Rep", 3) * 2]]
+    data = reading_of([*head, *beside(IDS, VALUES)]).dataset
+    assert_values(data, VALUES.T)
+    assert data.sample_names[2:4] == ["Dry Rep3", "Wet Rep1"]
+    assert data.labels.iloc[:, 0].tolist() == ["Dry"] * 3 + ["Wet"] * 3
+
+
+def test_of_each_compounds_time_and_area_the_area_is_read():
+    head = [["", "urea", "", "malate", "", "serine", ""], ["Sample", *["RT", "Area"] * 3]]
+    data = reading_of([*head, *beside(IDS, VALUES)]).dataset
+    assert_values(data, VALUES[:, 1::2])
+    assert data.feature_names == ["urea", "malate", "serine"]
+
+
+def test_of_a_frame_of_prices_the_adjusted_close_is_read():
+    header = [f"{kind} {stock}" for kind in ("High", "Close", "Adj Close") for stock in ("AA", "B")]
+    days = [f"2020-01-{day:02}" for day in range(1, 31)]
+    assert_values(load([["Date", *header], *beside(days, VALUES)]), VALUES[:, 4:])
+
+
+@pytest.mark.parametrize("turn", [list, transposed])
+def test_the_temperature_beside_the_wells_of_a_plate(turn):
+    wells, values = names("A", 12), measurements(30, 12)
+    rows = beside(range(1, 31), 37 + measurements(30, 1) / 50, values)
+    data = load(turn([["Cycle Nr.", "Temp. [°C]", *wells], *rows]))
+    assert wells in (data.sample_names, data.feature_names)
+
+
+@pytest.mark.parametrize("tallies", [["N_unmapped", "N_noFeature"], ["no_feature", "ambiguous"]])
+def test_unassigned_reads_are_no_genes(tallies):
+    header, *rows = export("gene:id", PLAIN)
+    extra = beside(tallies, OTHER[:2])
+    for table in ([header, *extra, *rows], [header, *rows, *extra]):
+        assert load(table).feature_names == IDS
 
 
 def test_flagged_rows_are_kept_until_asked():
@@ -160,6 +280,9 @@ def test_factors_become_a_label_each():
         "CASE:id,QUESTNNR:w,STARTED:w,TIME001:n,LASTPAGE:n",
         "label:x,Group:id,numOtus:n",
         "sample:id,Injection order:n",
+        "Plate Bar Code:w,Sample Bar Code:n,Sample Identification:id,Injection Number:n",
+        "Location:w,Sample:id,Total Events:n",
+        "user:id,introelapse:n,testelapse:n,screenw:n,EXT1_E:n",
     ],
 )
 def test_bookkeeping_columns(bookkeeping):

@@ -402,7 +402,7 @@ def test_a_stray_word_in_the_first_row_of_a_narrow_table_is_no_header():
 def test_many_censored_values_do_not_make_a_label():
     values = X.astype(object)
     values[:8, 2] = "<LOD"
-    values[:8, 3] = ">ULOQ"
+    values[:8, 3] = ">range"
     with pytest.raises(InputError, match="8 such cells"):
         load([HEADER[1:], *values.tolist()])
     assert load([HEADER[1:4], *values[:, :3].tolist()]).p == 3

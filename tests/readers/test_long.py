@@ -177,3 +177,25 @@ def test_the_size_is_checked_before_the_pivot():
         assert tracemalloc.get_traced_memory()[1] < 10**7
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        ["Sample Name", "Target Name", "CT", "Ct Threshold", "Baseline End", "Tm1"],
+        ["Sample", "Target", "Cq", "Cq Std. Dev", "Set Point", "Melt"],
+        ["Replicate", "Peptide", "Area", "Background", "Peak Rank", "Product Mz"],
+        ["Sample Name", "Component Name", "Area", "Width at 50%", "Points", "Slope"],
+        ["sample", "gene_id", "counts", "scaled", "TMM", "multiplier"],
+    ],
+)
+def test_reports_with_many_numbers_beside_the_value(header):
+    rows = beside(TIDY[1:], measurements(len(TIDY) - 1, 3, seed=5))
+    assert_values(reading_of([header, *rows]).dataset, X)
+
+
+def test_results_go_before_the_larger_table_of_raw_curves():
+    results = [["Sample Name", "Target Name", "CT", "Ct SD"], *beside(TIDY[1:], X.ravel() / 9)]
+    curves = [["Well", "Cycle", "Rn", "Delta Rn"], *measurements(200, 4).tolist()]
+    assert_values(load(as_xlsx(curves=curves, results=results)), X)
+    assert_values(load([["[Curves]"], *curves, [], ["[Results]"], *results]), X)

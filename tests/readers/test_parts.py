@@ -238,3 +238,25 @@ def test_a_stream_is_read_again_or_said_to_be_spent():
     stream.seekable = lambda: False
     with pytest.raises(InputError, match="already read"):
         read(stream)
+
+
+def test_a_pipelines_folder_gives_each_samples_own_file():
+    files = {}
+    for name, row in zip("abcd", SPECTRA, strict=True):
+        rows = [["Name", "NumReads"], *([f"t{i}", v] for i, v in enumerate(row))]
+        files[f"{name}/quant.sf"] = as_text(rows)
+        files[f"{name}/aux_info/lengths.txt"] = as_text(measurements(1, 900).tolist())
+        files[f"{name}/logs/run.log"] = "Mapped 93% of 1200 reads."
+    data = load(zipped(files))
+    assert_values(data, SPECTRA)
+    assert noted(data, '"quant.sf"', "8 other files")
+    assert load(zipped(files), table="a/aux_info/lengths.txt").p == 900
+
+
+def test_a_map_that_repeats_its_axis_down_one_column():
+    places = [(1.5, 7.0), (2.5, 7.0), (1.5, 8.0), (2.5, 8.0)]
+    spectra = zip(places, SPECTRA, strict=True)
+    rows = [[*place, *pair] for place, row in spectra for pair in pairs(AXIS, row)]
+    data = load("#X\t\t#Y\t\t#Wave\t\t#Intensity\n" + as_text(rows, "\t"))
+    assert_values(data, SPECTRA)
+    assert (data.sample_names[1], data.axis.tolist()) == ("2.5, 7.0", AXIS.tolist())

@@ -135,3 +135,54 @@ def test_square_tables_of_observations_stay_observations():
         data = load(table.tolist())
         assert_values(data, table)
         assert not data.is_covariance
+
+
+def with_statistics(header, values):
+    """As statistics packages print a matrix of 60 observations."""
+    rows, p, n = values.tolist(), ["<.001"] * len(header), [60] * len(header)
+    triples = zip(header, rows, strict=True)
+    named = beside(header, values)
+    return {
+        "by variable": [["", "", *header]]
+        + [
+            line
+            for name, row in triples
+            for line in ([name, "Pearson Correlation", *row], ["", "Sig.", *p], ["", "N", *n])
+        ],
+        "by statistic": [
+            ["_TYPE_", "_NAME_", *header],
+            *(["MEAN", "", *rows[0]], ["N", "", *n]),
+            *(["CORR", *row] for row in named),
+        ],
+        "summaries below": [["", *header], *named, ["M", *rows[0]], ["N", *n]],
+    }
+
+
+@pytest.mark.parametrize("form", ["by variable", "by statistic", "summaries below"])
+def test_coefficients_among_other_statistics(form):
+    header, values = correlations(6)
+    rows = with_statistics(header, values)[form]
+    data = reading_of(rows).dataset
+    assert_values(data, values)
+    assert (data.feature_names, data.covariance_n) == (header, 60)
+    assert noted(data, "other statistics")
+    assert load(rows, n_samples=45).covariance_n == 45
+
+
+@pytest.mark.parametrize("is_triangle", [False, True])
+def test_a_matrix_that_a_console_printed_in_pieces(is_triangle):
+    header, values = correlations(8)
+    frame = pd.DataFrame(values, header, header).where(np.tri(8, dtype=bool) | (not is_triangle))
+    pieces = [frame.iloc[:, :5], frame.iloc[:, 5:].dropna(how="all")]
+    data = reading_of("".join(piece.to_string(na_rep="") + "\n" for piece in pieces)).dataset
+    assert_values(data, values)
+    assert (data.is_covariance, data.feature_names) == (True, header)
+
+
+def test_a_triangle_without_its_first_row_and_last_column():
+    header, values = correlations(7)
+    header[-2:] = "u", "w"
+    rows = beside(header, printed(values, np.greater, diagonal=""))
+    data = reading_of([row[:-1] for row in [["", *header], *rows[1:]]]).dataset
+    assert_values(data, values)
+    assert (data.is_covariance, data.feature_names) == (True, header)

@@ -30,6 +30,7 @@ _REFUSED = {
         "in a spreadsheet and save it as CSV"
     ),
     rb"\s*(\{\s*\"|\[\s*[\[{])": "JSON. Save the table as CSV",
+    rb"(!Checksum.*\n)?\^HEADER": "SomaScan's ADAT. Save its table as CSV with SomaDataIO",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the data itself with git lfs pull",
 }
 
@@ -63,6 +64,8 @@ def _read_file(content: bytes, job: Job) -> Table:
             return reader(content, job)
     if kind := packing.zip_kind(content):
         return (arrays.read_npz if kind == "npz" else spreadsheets.read_workbook)(content, job)
+    if annotated.is_biom(content):
+        return annotated.read_biom(content, job)
     if _is_matlab_4(content):
         return arrays.read_matlab(content, job)
     for pattern, advice in _REFUSED.items():

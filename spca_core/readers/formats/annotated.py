@@ -1,4 +1,4 @@
-"""Formats that keep names and labels beside the values: AnnData, 10x, R and SPSS."""
+"""Formats that keep names and labels beside the values: AnnData, 10x, BIOM, R and SPSS."""
 
 import re
 from collections import Counter
@@ -31,6 +31,16 @@ def read_hdf5(content: bytes, job: Job) -> Table:
     stored = run_isolated("hdf5", "HDF5 file", content, size, job)
     job.choose("matrix", stored["tables"], stored["chosen"])
     return _one_kind_of_feature(_table(stored, job), job)
+
+
+def is_biom(content: bytes) -> bool:
+    return re.match(rb"\s*\{", content) is not None and b'"matrix_type"' in content
+
+
+def read_biom(content: bytes, job: Job) -> Table:
+    """Version 1, which is JSON. Version 2 is HDF5."""
+    stored = run_isolated("biom", "BIOM file", content, len(content), job)
+    return _table(stored, job)
 
 
 def read_r(content: bytes, job: Job) -> Table:

@@ -17,6 +17,7 @@ from spca_core.readers.table import Job
 
 _SEP_LINE = re.compile(rb'"?sep=([\t !#-~])"?[,;\t]*\n', re.IGNORECASE)
 _LONGEST_LINE = 2**27
+_LONGEST_PRINT = 2**20
 _THREADS = 2
 
 Block = tuple[TextSpans, Indices]
@@ -33,6 +34,8 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
     job.use(delimiter=delimiter)
     job.notes.append(f"Read as text with the delimiter: {name}.")
 
+    if delimiter in (SPACES, WIDE_SPACES) and len(text) < _LONGEST_PRINT:
+        text = _unwrapped(text, job)
     _check_size(text, delimiter, job)
     with ThreadPoolExecutor(_THREADS) as pool:
         splitting = pool.map(split_block, repeat(text), blocks(text), repeat(delimiter))
@@ -48,6 +51,26 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
         list(pool.map(_parse_into, *targets, parts, repeat(number_format)))
     number_format.report(job)
     return Grid(numbers, kinds, _CellTexts([cells for cells, _ in parts], lengths))
+
+
+def _unwrapped(text: bytes, job: Job) -> bytes:
+    """A console prints a wide table in pieces: an indented header, and the same rows again."""
+    before, *pieces = re.split(rb"(?m)^(?=[ \t]+[^\s\d.-])", text)
+    if len(pieces) < 2:
+        return text
+    heads: list[bytes] = []
+    rows: dict[bytes, list[bytes]] = {}
+    for piece in pieces:
+        head, *lines = piece.split(b"\n")
+        found = {cells[0]: cells[1:] for line in lines if len(cells := line.split()) > 1}
+        is_more = not heads or (found.keys() <= rows.keys() and not set(head.split()) & {*heads})
+        if not (found and is_more) or any(len(rows.get(n, heads)) != len(heads) for n in found):
+            return text
+        heads += head.split()
+        rows |= {name: rows.get(name, []) + cells for name, cells in found.items()}
+    job.notes.append(f"Joined {len(pieces)} printed pieces of one table side by side.")
+    lines = [b"  ".join([name, *cells]) for name, cells in {b"": heads, **rows}.items()]
+    return before + b"\n".join(lines) + b"\n"
 
 
 def _check_size(text: bytes, delimiter: str, job: Job) -> None:

@@ -25,7 +25,10 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\xfd7zXZ\x00": lzma.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
 }
-_NOT_DATA = (".pdf", ".png", ".jpg", ".jpeg", ".doc", ".docx", ".md", ".html", ".json", ".r", ".py")
+_NOT_DATA = (
+    *(".pdf", ".png", ".jpg", ".jpeg", ".doc", ".docx", ".md", ".html", ".json", ".r", ".py"),
+    *(".yaml", ".yml", ".bib", ".md5", ".sha512"),
+)
 DEEPEST = 4
 _CHUNK = 2**22
 MOST_FILES = 20_000

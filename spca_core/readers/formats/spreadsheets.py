@@ -28,7 +28,8 @@ def read_workbook(content: bytes, job: Job) -> Table:
     if not sheets:
         raise InputError("Every sheet of the workbook is empty. Load a file that holds a table.")
     sizes = [0 if s["hidden"] else _count_numbers(s["numbers"], s["texts"]) for s in sheets]
-    sheet = sheets[job.choose("sheet", [sheet["name"] for sheet in sheets], likeliest(sizes))]
+    usual = likeliest(sizes, [sheet["texts"][:200] for sheet in sheets])
+    sheet = sheets[job.choose("sheet", [sheet["name"] for sheet in sheets], usual)]
     return Table(grid=_mixed_grid(sheet["numbers"], sheet["places"], sheet["texts"], job))
 
 

@@ -12,6 +12,11 @@ from spca_core.readers.table import Job
 from spca_core.readers.wording import listed, quoted
 
 _PUNCTUATION = " _.:-"
+_FORMS = (
+    r"{}\)?[ _.:-]+(?P<sample>.+)",
+    r"(?P<sample>.+?)[ _.:-]+\(?{}\)?",
+    r"(?:\w+_)?{}\[(?P<sample>.+)\]",
+)
 _TOTAL = re.compile(r"(?i)\W*(combined|summarized|total|sum|mean|average|avg|median|max|min)\W*")
 
 
@@ -22,6 +27,7 @@ def _pattern(quantity: str) -> str:
 _RANKED = [_pattern(quantity) for quantity in (*programs.QUANTITIES, programs.LESSER_QUANTITIES)]
 names_quantity = re.compile("|".join(_RANKED), re.IGNORECASE).search
 _is_everyday = re.compile(programs.EVERYDAY_QUANTITIES, re.IGNORECASE).fullmatch
+_is_part = re.compile(programs.PART_OF_A_QUANTITY).search
 
 
 @dataclass(frozen=True)
@@ -41,7 +47,10 @@ def find_blocks(view: Columns, described: Reasons, *, is_known: bool) -> list[Bl
     for usual in _titled_blocks(view.header, free):
         blocks = [usual, *_blocks_like(usual, places)]
         are_files = all(map(vocabulary.looks_like_sample, usual.samples.values()))
-        has_company = are_files or any(names_quantity(block.name) for block in blocks[1:])
+        has_company = are_files or any(
+            names_quantity(block.name) or vocabulary.names_annotation(block.name)
+            for block in blocks[1:]
+        )
         if _is_everyday(usual.name) and not has_company:
             continue
         inside = {column for block in blocks for column in block.samples}
@@ -56,7 +65,7 @@ def _titled_blocks(header: list[str], columns: list[int]) -> list[Block]:
     patterns = [
         (rank, re.compile(form.format(quantity), re.IGNORECASE))
         for rank, quantity in enumerate(_RANKED)
-        for form in (r"{}\)?[ _.:-]+(?P<sample>.+)", r"(?P<sample>.+?)[ _.:-]+\(?{}\)?")
+        for form in _FORMS
     ]
     found: dict[tuple[int, str], dict[int, str]] = defaultdict(dict)
     for column in (column for column in columns if names_quantity(header[column][:200])):
@@ -64,10 +73,17 @@ def _titled_blocks(header: list[str], columns: list[int]) -> list[Block]:
         if matches := [(m, rank) for rank, form in patterns if (m := form.fullmatch(name))]:
             match, rank = min(matches, key=lambda each: len(each[0]["sample"]))
             title = name[: match.start("sample")] + name[match.end("sample") :]
-            if not _TOTAL.fullmatch(match["sample"]):
-                found[rank, title.strip(_PUNCTUATION)][column] = match["sample"]
+            if not (_TOTAL.fullmatch(match["sample"]) or _is_part(name)):
+                found[rank, title.removesuffix("[]").strip(_PUNCTUATION)][column] = match["sample"]
     ranked = sorted(found.items(), key=lambda item: item[0][0])
-    return [Block(title, samples) for (_, title), samples in ranked if len(samples) > 1]
+    return [Block(title, _without_sums(each)) for (_, title), each in ranked if len(each) > 1]
+
+
+def _without_sums(samples: dict[int, str]) -> dict[int, str]:
+    """Beside "1 setA" and "1 setB", a bare channel "1" is their sum."""
+    channels = {sample for sample in samples.values() if sample.isdecimal()}
+    others = {column: sample for column, sample in samples.items() if sample not in channels}
+    return others if channels == {re.split("[ .]", s)[0] for s in others.values()} else samples
 
 
 def _blocks_like(usual: Block, places: dict[str, int]) -> list[Block]:
@@ -76,7 +92,8 @@ def _blocks_like(usual: Block, places: dict[str, int]) -> list[Block]:
         before, found, after = name.rpartition(samples[0])
         is_new = found and column not in usual.samples
         if is_new and all(before + sample + after in places for sample in samples):
-            title = " ".join(f"{before} {after}".split()).strip(_PUNCTUATION) or "untitled"
+            title = " ".join(f"{before} {after}".removesuffix("[ ]").split())
+            title = title.strip(_PUNCTUATION) or "untitled"
             blocks.append(Block(title, {places[before + s + after]: s for s in samples}))
     return blocks
 

@@ -8,7 +8,12 @@ import numpy as np
 from spca_core.readers import vocabulary
 from spca_core.readers.grid import EMPTY, NUMBER, TEXT, Grid, Indices, Mask, spread
 from spca_core.readers.layout.body import Body
-from spca_core.readers.layout.header import is_header_of_numbers, is_header_of_words, is_title_over
+from spca_core.readers.layout.header import (
+    is_header_of_numbers,
+    is_header_of_words,
+    is_title_over,
+    spans_repeats,
+)
 
 _FARTHEST = 2000  # Rows searched one by one at either end.
 _LONGEST_FOOTER = 12
@@ -30,11 +35,23 @@ def find_top(body: Body, start: int, comments: Mask, *, splits_sentences: bool) 
                 break
             top = row
         return top
+    return _top_of_header(body, top, start, comments, splits_sentences)
+
+
+def _top_of_header(body: Body, top: int, start: int, comments: Mask, splits_sentences: bool) -> int:
+    """Climb from the header row nearest the numbers over those that belong with it."""
+    grid = body.grid
     for row in range(top - 1, start - 1, -1)[:_FARTHEST]:
         if not grid.filled[row] and row > start and grid.words[row - 1] == grid.words[top] > 4:
             continue  # An empty row between two header rows.
+        is_full = grid.lengths[row] == grid.filled[row] == body.length > 3
+        if comments[top] and is_full and not splits_sentences and is_header_of_words(body, row):
+            top = row  # A comment right under the header gives the columns' types or classes.
+            continue
         if comments[top] or comments[row] or not grid.filled[row]:
             break
+        if row + 1 == top and not splits_sentences and spans_repeats(body, row):
+            return row
         if not is_header_of_words(body, row):
             if top == body.first or not (grid.figures[row] > 1 and body.fits(row)):
                 break

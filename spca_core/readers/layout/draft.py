@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from spca_core.errors import InputError
-from spca_core.readers import programs, square
+from spca_core.readers import programs, square, vocabulary
 from spca_core.readers.grid import Grid, Indices
-from spca_core.readers.layout import keys, labels, naming
+from spca_core.readers.layout import keys, labels, naming, samples
 from spca_core.readers.layout.blocks import Block, choose_block, find_blocks
 from spca_core.readers.layout.columns import Columns, Reason, Reasons, text_columns
 from spca_core.readers.layout.extent import Extent, extent_of_matrix, find_extent
@@ -71,7 +71,7 @@ def find_layout(table: Table, job: Job) -> Layout:
     orientation = stated_orientation(table, job)
     find = extent_of_matrix if table.is_matrix else find_extent
     draft = _Draft(find(table.grid, options, job), options, table.known)
-    if (not table.is_matrix or table.grid.height == table.grid.width) and draft.is_square():
+    if (not table.is_matrix or table.grid.height == table.grid.width) and draft.is_square(job):
         orientation = orientation or Orientation(False, "")
     elif table.is_matrix:
         orientation = orientation or matrix_orientation(table)
@@ -129,14 +129,24 @@ class _Draft:
                 return program, headings
         return None, self.header
 
-    def is_square(self) -> bool:
+    def is_square(self, job: Job) -> bool:
         """Whether the rows are the columns again. A variable called "class" is then no label."""
         table = self._table()
-        columns = square.find_columns(self.grid, table.rows, table.indices)
+        rows, count = table.rows, None
+        if (columns := square.find_columns(self.grid, rows, table.indices)) is None:
+            rows, count = square.find_rows(self.grid, rows, table.indices)
+            columns = square.find_columns(self.grid, rows, table.indices)
         if columns is None or self.options.covariance is False:
             return False
+        if left := len(table.rows) - len(rows):
+            job.notes.append(
+                f"Left out {counted(left, 'row')} of other statistics, such as N or p."
+            )
+            job.use(n_samples=count)
+            self.rows = rows
         others = np.setdiff1d(self.columns, columns).tolist()
-        self._describe(dict.fromkeys(others[:1], Reason.IDENTIFIER))
+        distinct = [c for c in others if len(set(self.grid.column(c, rows))) == len(rows)]
+        self._describe(dict.fromkeys((distinct or others)[:1], Reason.IDENTIFIER))
         self._describe(dict.fromkeys(others, Reason.ANNOTATION))
         return True
 
@@ -202,9 +212,10 @@ class _Draft:
         guess = self._guess_orientation(blocks) if blocks or not stated else stated
         orientation = stated or guess
         # Columns such as "nucleus area" and "cell area" are all features of an ordinary table.
-        are_samples = orientation.features_in_rows or guess.features_in_rows
+        is_wanted = orientation.features_in_rows or guess.features_in_rows
+        is_wanted |= any(vocabulary.names_side_block(block.name) for block in blocks)
         numeric = [b for b in blocks if Reason.TEXT not in map(self.described.get, b.samples)]
-        if chosen := choose_block(numeric, job, by_default=are_samples):
+        if chosen := choose_block(numeric, job, by_default=is_wanted):
             self._keep_only(chosen, blocks)
         else:
             self._guess_labels(orientation.features_in_rows)
@@ -216,8 +227,8 @@ class _Draft:
             reason = f"the headings are those of {self.program.name}"
             return Orientation(self.program.features_in_rows, reason)
         flipped = self._flipped(np.array(sorted(self.annotated), dtype=np.intp))
-        samples = list(blocks[0].samples) if blocks else []
-        return guess_orientation(self._table(), self.described, flipped, self.annotated, samples)
+        usual = list(blocks[0].samples) if blocks else []
+        return guess_orientation(self._table(), self.described, flipped, self.annotated, usual)
 
     def _keep_only(self, chosen: Block, blocks: list[Block]) -> None:
         asked = {*chosen.samples, *self.forced, *self.stated_labels, *self.stated_name}
@@ -233,7 +244,7 @@ class _Draft:
         if not features_in_rows:
             self._describe(labels.observation_labels(table, self.described))
             return
-        self._describe(labels.feature_labels(table, self.described))
+        self._describe(samples.feature_labels(table, self.described))
         if self.options.label_rows is None and self.described:
             flipped = self._flipped(table.rows)
             self.annotated |= labels.observation_labels(flipped, {}, by_numbering=False)

@@ -55,6 +55,8 @@ def find_extent(grid: Grid, options: ReadOptions, job: Job) -> Extent:
     is_comment = comments[rows]
     # NumPy and others write their header as a comment.
     is_comment[0] &= not (options.header_rows or header.is_header_of_words(body, rows[0]))
+    if comments[rows[0]] and not is_comment[0]:  # Its further rows are marked in the same way.
+        is_comment &= (rows > body.first) | (grid.filled[rows] != grid.filled[rows[0]])
     rows = rows[~is_comment]
     count = options.header_rows
     if count is None:
@@ -93,6 +95,8 @@ def _some(rows: Indices) -> Indices:
 def _count_header_rows(body: Body, rows: Indices) -> int:
     if len(rows) < 2:
         return 0
+    if len(rows) > 2 and header.spans_repeats(body, rows[0]) and rows[1] == rows[0] + 1:
+        return 1 + max(1, _count_header_rows(body, rows[1:]))
     if not header.is_header_of_words(body, rows[0]) and not header.is_header_of_numbers(
         body, rows[0]
     ):

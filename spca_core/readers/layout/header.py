@@ -73,6 +73,16 @@ def is_title_over(body: Body, row: int, header: int, *, splits_sentences: bool) 
     return splits_sentences or is_ragged or len(body.columns) <= 3
 
 
+def spans_repeats(body: Body, row: int) -> bool:
+    """Whether merged titles stand over a header that repeats itself: 1, 2, 3, 1, 2, 3."""
+    grid, columns = body.grid, body.numeric[:200]
+    starts = np.flatnonzero(grid.kinds[row, columns] == TEXT)
+    if not 1 < len(starts) <= len(columns) / 2 or row >= body.first:
+        return False
+    below = list(filter(None, grid.row(row + 1, columns[starts])))
+    return 0 < len(set(below)) <= len(below) / 2
+
+
 def _is_unit(cell: str) -> bool:
     return vocabulary.is_unit(cell) or cell.startswith(("[", "(", "%", "°")) or "/" in cell
 
@@ -81,7 +91,7 @@ def is_header_of_numbers(body: Body, row: int) -> bool:
     """Wavelengths, a counter or numeric names, where there is evidence that they are not data."""
     grid = body.grid
     columns, values, others = _against_rows_below(body, row)
-    if not others.size or not is_tame(values):
+    if not others.size or not is_tame(values) or vocabulary.names_tally(body.name(row)):
         return False
     down = grid.numbers[row : row + len(values), columns[0]]
     if len(values) > 2 and np.array_equal(values, down) and not is_whole(values):

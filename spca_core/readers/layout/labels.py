@@ -8,12 +8,6 @@ from spca_core.readers.layout.columns import Columns, Reason, Reasons
 from spca_core.readers.sequences import are_fractional, is_class_codes, is_whole, numbered_run
 
 _END_COLUMNS = 30
-_ABOUT_FEATURES = (
-    vocabulary.names_annotation,
-    vocabulary.names_identifier,
-    vocabulary.names_features,
-    vocabulary.names_remark,
-)
 
 
 def observation_labels(view: Columns, taken: Reasons, *, by_numbering: bool = True) -> Reasons:
@@ -25,12 +19,21 @@ def observation_labels(view: Columns, taken: Reasons, *, by_numbering: bool = Tr
     names = [view.header[column] for column in free.tolist()]
     bulk, is_numbered = _bulk_of_features(names, by_numbering)
     found = dict.fromkeys(np.delete(free, bulk).tolist(), Reason.BESIDE_AXIS)
-    for column in _ends(free):
+    found |= beside_wells(view, free)
+    for column in ends(free):
         if reason := _label_by_name(view, column, free):
             found[column] = reason
     if not found and len(free) > 3 and (is_numbered or not view.has_header):
         found = _class_column(view, free)
     return found if len(found) < len(free) else {}
+
+
+def beside_wells(view: Columns, free: Indices) -> Reasons:
+    """The time and temperature that a plate reader logs before its wells."""
+    logged = [c for c in free[:3].tolist() if vocabulary.names_condition(view.header[c])]
+    names = [view.header[column] for column in free[3:15].tolist()]
+    are_wells = len(names) > 2 and all(map(vocabulary.looks_like_well, names))
+    return dict.fromkeys(logged if are_wells else (), Reason.BOOKKEEPING)
 
 
 def _bulk_of_features(names: list[str], by_numbering: bool) -> tuple[slice, bool]:
@@ -52,7 +55,7 @@ def _bulk_of_features(names: list[str], by_numbering: bool) -> tuple[slice, bool
     return everything, False
 
 
-def _ends(columns: Indices) -> list[int]:
+def ends(columns: Indices) -> list[int]:
     """Labels stand at either end; a name in the midst of thousands is a gene's."""
     return sorted({*columns[:_END_COLUMNS].tolist(), *columns[-_END_COLUMNS:].tolist()})
 
@@ -78,7 +81,7 @@ def _label_by_name(view: Columns, column: int, free: Indices) -> Reason | None:
     is_wordy = vocabulary.names_remark(name) or vocabulary.names_identifier(name)
     if is_wordy and view.is_empty(column):
         return Reason.TEXT
-    return Reason.SUMMARY if column == free[-1] and _is_summary(view, column, free[:-1]) else None
+    return Reason.SUMMARY if column == free[-1] and is_summary(view, column, free[:-1]) else None
 
 
 def _is_one_of_a_kind(view: Columns, column: int, free: Indices) -> bool:
@@ -91,8 +94,8 @@ def _is_one_of_a_kind(view: Columns, column: int, free: Indices) -> bool:
     return are_letters or (are_chemical and view.header[column] == "Y")
 
 
-def _is_summary(view: Columns, column: int, others: Indices) -> bool:
-    """A last column called total or mean, which is just that."""
+def is_summary(view: Columns, column: int, others: Indices) -> bool:
+    """A column called total or mean, which is just that."""
     if not vocabulary.names_summary(view.header[column]) or len(others) < 2:
         return False
     rows = spread(view.rows, 20)
@@ -130,62 +133,14 @@ def _dwarfs(sample: Floats, codes: Floats) -> bool:
     return bool(is_large.sum() >= 20 and is_large.mean() >= 0.9)
 
 
-def feature_labels(view: Columns, taken: Reasons) -> Reasons:
-    """Annotations such as a gene's length, when the other columns are observations."""
-    free = view.without(taken)
-    found = _repeated_axes(view, taken, free)
-    names = {
-        name
-        for name in {view.header[column] for column in _ends(free)}
-        if any(test(name) for test in _ABOUT_FEATURES) and not vocabulary.names_observations(name)
-    }
-    # A heading such as "Detection Pval" may recur after every sample.
-    found = {c: Reason.ANNOTATION for c in free.tolist() if view.header[c] in names} | found
-    if len(free) and _is_summary(view, int(free[-1]), view.without(taken | found)[:-1]):
-        found[int(free[-1])] = Reason.SUMMARY
-    if Reason.AXIS not in taken.values():
-        found |= _unlike_samples(view, view.without(taken | found))
-    return found if len(found) < len(free) else {}
-
-
 def summary_columns(view: Columns, head: Indices, taken: Reasons) -> Reasons:
     """The last columns, where a row above their names calls them averages or deviations."""
     free = view.without(taken)
     for row in head[:-1][:10].tolist():
-        is_summary = np.array(list(map(vocabulary.names_summary, view.grid.row(row, free[-200:]))))
-        count = int(is_summary[::-1].argmin()) if len(is_summary) else 0
-        if count and not is_summary[:-count].any():
+        are_summaries = np.array(
+            list(map(vocabulary.names_summary, view.grid.row(row, free[-200:])))
+        )
+        count = int(are_summaries[::-1].argmin()) if len(are_summaries) else 0
+        if count and not are_summaries[:-count].any():
             return dict.fromkeys(free[-count:].tolist(), Reason.SUMMARY)
     return {}
-
-
-def _unlike_samples(view: Columns, free: Indices) -> Reasons:
-    """Plain words at either end of numbered samples, over numbers of another size or kind."""
-    is_numbered = np.array([any(map(str.isdigit, view.header[c])) for c in free.tolist()])
-    if is_numbered.sum() < 3:
-        return {}
-    first, last = np.flatnonzero(is_numbered)[[0, -1]]
-    samples, ends = spread(free[is_numbered], 200), np.r_[free[:first], free[last + 1 :]]
-    sizes = view.sizes(samples)
-    if not 0 < len(ends) <= _END_COLUMNS or np.isnan(sizes).all():
-        return {}
-    low, high, found = np.nanmin(sizes) - 1, np.nanmax(sizes) + 1, {}
-    have_fractions = are_fractional(view.sample(samples))
-    for column, size in zip(ends.tolist(), view.sizes(ends), strict=True):
-        is_unlike = not low < size < high or (have_fractions and is_whole(view.values(column)))
-        if is_unlike and view.header[column] and not vocabulary.names_control(view.header[column]):
-            found[column] = Reason.UNLIKE
-    return found
-
-
-def _repeated_axes(view: Columns, taken: Reasons, free: Indices) -> Reasons:
-    """Some instruments write the axis again before every spectrum."""
-    axis = next((column for column in sorted(taken) if taken[column] == Reason.AXIS), None)
-    if axis is None:
-        return {}
-    rows = spread(view.rows, 50)
-    positions = view.grid.numbers[rows, axis][:, None]
-    with np.errstate(all="ignore"):
-        gaps = np.abs(block(view.grid.numbers, rows, free) - positions)
-        is_axis = (gaps <= 1e-3 * np.ptp(positions)).all(axis=0)
-    return dict.fromkeys(free[is_axis].tolist(), Reason.AXIS)

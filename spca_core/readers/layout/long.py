@@ -119,7 +119,9 @@ def _plan(
 
     def merit(plan: Plan) -> tuple[int, bool]:
         """Of two columns that tell as much, a name reads better than an identifier."""
-        return _pairs(levels, plan), not view.header[plan.features[0]].endswith(("ID", "id"))
+        return _pairs(levels, plan), not view.header[plan.features[0]].endswith(
+            ("ID", "id", "Code")
+        )
 
     for _, group in groupby(sorted(plans, key=rank, reverse=True), key=rank):
         if crossed := [plan for plan in group if _crosses(levels, plan)]:
@@ -220,4 +222,10 @@ def _is_long(levels: Levels, plan: Plan, measures: list[int]) -> bool:
     unexplained = sum(not vocabulary.accompanies_a_value(view.header[c]) for c in measures)
     if value_rank == 0:
         return is_named and unexplained <= 2
-    return has_features and observation_rank > 1 and is_value and unexplained < 0.3 * len(measures)
+    name = view.header[plan.features[0]]
+    are_genes = vocabulary.names_features(name) and not vocabulary.names_substance(name)
+    most = 0.5 if is_single and value_rank <= vocabulary.PRICE_RANK else 0.3
+    is_explained = unexplained < most * len(measures) or (
+        is_single and are_genes and observation_rank == 3
+    )
+    return has_features and observation_rank > 1 and is_value and is_explained

@@ -21,9 +21,11 @@ def choose_header_row(extent: Extent) -> int | None:
     if len(head) < 2:
         return head[0] if head else None
     numeric = numeric_columns(extent.grid, extent.rows, extent.columns)
-    counts = [len(set(extent.grid.row(row, numeric)) - {""}) for row in head]
+    cells = [extent.grid.row(row, numeric) for row in head]
+    counts = [len(set(row) - {""}) * (2 * row.count("") < len(row)) for row in cells]
     apt = [row for row, count in zip(head, counts, strict=True) if count >= 0.9 * max(counts)]
-    return int(head[-1] if head[-1] in find_stepped_header(extent.grid) else apt[0])
+    is_stepped = head[-1] in find_stepped_header(extent.grid) and 2 * counts[-1] > max(counts)
+    return int(head[-1] if is_stepped else apt[0])
 
 
 def read_header(extent: Extent, row: int | None) -> list[str]:
@@ -34,7 +36,7 @@ def read_header(extent: Extent, row: int | None) -> list[str]:
     header = grid.row(row, np.arange(grid.width))
     # The leading columns may have their headings in another header row. What stands first in
     # that row, though, is usually the row's own name.
-    leading = extent.columns[:10]
+    leading = extent.columns[:30]
     for other in extent.head[extent.head != row][:10]:
         for column, cell in zip(leading, grid.row(other, leading), strict=True):
             is_heading = vocabulary.names_key(cell) or vocabulary.names_axis(cell)
@@ -68,10 +70,17 @@ def _join_levels(extent: Extent, header: list[str]) -> None:
         return
     numeric = numeric_columns(extent.grid, extent.rows, extent.columns)
     levels = [extent.grid.row(row, numeric) for row in extent.head]
+    levels[:-1] = map(_filled_from_the_left, levels[:-1])
     joined = [" ".join(filter(None, cells)) for cells in zip(*levels, strict=True)]
     if max(len(set(level)) for level in levels) < 0.6 * len(set(joined)):
         for column, name in zip(numeric, joined, strict=True):
             header[column] = name
+
+
+def _filled_from_the_left(cells: list[str]) -> list[str]:
+    """A merged cell holds its title once."""
+    title = ""
+    return [title := cell or title for cell in cells]
 
 
 def column_references(extent: Extent, header: list[str]) -> dict[int, str]:

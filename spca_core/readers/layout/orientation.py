@@ -5,12 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from spca_core.readers import vocabulary
-from spca_core.readers.grid import Indices, spread
+from spca_core.readers.grid import spread
 from spca_core.readers.layout.columns import Columns, Reason, Reasons
 from spca_core.readers.layout.keys import choose_name_column
+from spca_core.readers.layout.samples import alike_run
 from spca_core.readers.sequences import is_class_codes, is_dates, numbered_run
 from spca_core.readers.table import Job, Table
 
@@ -92,12 +92,8 @@ def guess_orientation(
         for_rows += _corner_clues(view.header[key], described[key], _some_of(column_names))
         if described[key] in (Reason.AXIS, Reason.TEXT):
             for_rows += _axis_clues(view.cells(key)[:_NAMES_SEEN], "row")
-        if (
-            len(view.rows) >= 500
-            and _have_varied_stems(row_names)
-            and _are_replicates(column_names)
-        ):
-            for_rows.append(Clue(WEAK, "the column names look like replicates"))
+        if _have_varied_stems(row_names) and _are_samples(view, described, column_names):
+            for_rows.append(Clue(WEAK, "the columns look like replicates"))
     return _weigh(for_rows, for_columns)
 
 
@@ -146,22 +142,14 @@ def _identity_clues(view: Columns, described: Reasons, block: list[int]) -> list
     count = sum(map(vocabulary.names_identity, words))
     count += 2 * any(map(vocabulary.names_mass, view.header[:30]))
     count += any(name.lower() in ("taxonomy", "lineage") for name in words)
+    count += len({n for n in view.header[:30] + view.header[-30:] if vocabulary.names_statistic(n)})
     if count < 2:
         return []
     free = spread(np.array(block, dtype=np.intp) if block else view.without(described), 200)
     free = free[[not vocabulary.names_annotation(view.header[column]) for column in free]]
-    return [Clue(STRONG, "the rows are annotated as features are")] * _are_alike(view, free)
-
-
-def _are_alike(view: Columns, columns: Indices) -> bool:
-    """Of one size, and large in the same rows."""
-    sizes = view.sizes(columns)
-    columns, sizes = columns[~np.isnan(sizes)], sizes[~np.isnan(sizes)]
-    if len(sizes) < 2 or np.mean(np.abs(sizes - np.median(sizes)) < 0.5) < 0.7:
-        return False
-    ranks = pd.DataFrame(view.sample(spread(columns, 20))).rank()
-    correlations = ranks.corr().fillna(0).to_numpy()
-    return bool(correlations[np.triu_indices(len(correlations), 1)].mean() > 0.2)
+    free = free[~np.isnan(view.sizes(free))]
+    are_alike = len(alike_run(view, free, 0.2)) >= max(2, min(len(free), 3), len(free) / 5)
+    return [Clue(STRONG, "the rows are annotated as features are")] * are_alike
 
 
 def _first_rows_clues(view: Columns, key: int) -> list[Clue]:
@@ -177,6 +165,9 @@ def _name_clues(names: list[str], side: str) -> list[Clue]:
     few = names[:: 1 + len(names) // 50]
     if vocabulary.share(vocabulary.looks_like_gene_id, few) > 0.3:
         return [Clue(STRONG + WEAK, f"the {side} names are gene or probe identifiers")]
+    # Patients are numbered P10234 too, but not O and Q as well.
+    if vocabulary.share(vocabulary.looks_like_protein, few) > 0.6 and _have_varied_stems(few):
+        return [Clue(STRONG, f"the {side} names are protein accessions")]
     for test, weight, what in [
         (vocabulary.looks_like_feature, FAIR, "those of features"),
         (vocabulary.looks_like_sample, -FAIR, "those of samples"),
@@ -213,10 +204,16 @@ def _have_varied_stems(names: list[str]) -> bool:
     return len(_stems(names)) > 2
 
 
-def _are_replicates(names: list[str]) -> bool:
-    """A few conditions, each several times: A1, A2, A3, B1, B2, B3."""
-    stems = _stems(names[:200])
-    return len(stems) > 1 and min(stems.values()) > 1 and all(name[-1:].isdigit() for name in names)
+def _are_samples(view: Columns, described: Reasons, names: list[str]) -> bool:
+    """Over many rows, a few conditions several times each (A1, A2, B1, B2), or columns alike."""
+    stems, free = _stems(names[:200]), spread(view.without(described), 200)
+    if len(stems) < 2 or vocabulary.share(lambda n: any(map(str.isdigit, n)), names[:200]) < 0.8:
+        return False
+    are_replicates = min(stems.values()) > 1 and all(name[-1:].isdigit() for name in names)
+    if are_replicates and len(view.rows) >= 500:
+        return True
+    is_tall = len(view.rows) >= max(100, 3 * len(names))
+    return is_tall and len(alike_run(view, free, 0.6)) >= max(4, 0.8 * len(free))
 
 
 def _label_clues(view: Columns, described: Reasons, side: str) -> list[Clue]:

@@ -69,10 +69,15 @@ def _is_unlike(values: Floats, rest: Floats) -> bool:
 
 
 def quality_rows(view: Columns) -> Reasons:
-    """Limits of detection and the like, right under the header or at the very bottom."""
-    ends = np.unique(np.r_[view.rows[:4], view.rows[-4:]])
-    names = view.grid.column(view.indices[0], ends)
-    found = [row for row, name in zip(ends, names, strict=True) if vocabulary.names_quality(name)]
+    """Limits of detection, unassigned reads and the like, at the very top or bottom."""
+    ends = np.unique(np.r_[view.rows[:5], view.rows[-5:]])
+    leading = view.indices[:40]  # Under a stepped header a row's name stands before its numbers.
+    firsts = leading[(block(view.grid.kinds, ends, leading) > EMPTY).argmax(axis=1)]
+    names = view.grid.spell(ends, firsts)
+    are_wells = all(map(vocabulary.looks_like_well, names[-4:]))
+    tests = [vocabulary.names_quality, vocabulary.names_tally]
+    tests += [vocabulary.names_condition] * are_wells
+    found = [row for row, name in zip(ends, names, strict=True) if any(t(name) for t in tests)]
     return dict.fromkeys(map(int, found), Reason.BOOKKEEPING) if len(found) < len(ends) else {}
 
 

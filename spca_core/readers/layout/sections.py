@@ -57,7 +57,9 @@ def choose_section(grid: Grid, comments: Mask, options: ReadOptions, job: Job) -
         return replace(below[0], start=0) if below else whole
     sizes = [int(grid.figures[section.data].sum()) for section in sections]
     names = [_name(number, section, grid) for number, section in enumerate(sections, start=1)]
-    return sections[job.choose("stacked table", names, likeliest(sizes))]
+    width = np.arange(min(grid.width, 200))
+    heads = [grid.row(max(s.data[0] - 1, 0), width) for s in sections] if len(sections) > 1 else []
+    return sections[job.choose("stacked table", names, likeliest(sizes, heads))]
 
 
 def no_numbers() -> InputError:

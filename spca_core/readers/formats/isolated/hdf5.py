@@ -1,4 +1,4 @@
-"""AnnData and 10x Genomics files. Only the chosen matrix and its annotations are loaded."""
+"""AnnData, 10x and BIOM files. Only the chosen matrix and its annotations are loaded."""
 
 import io
 from typing import TYPE_CHECKING, Any
@@ -22,11 +22,12 @@ def parse(content: bytes, request: "Request") -> Any:
         reader = _Reader(file, request)
         if "obs" in file and "var" in file and "mod" not in file:
             return reader.anndata()
+        if "observation/matrix" in file and "sample/ids" in file:
+            return reader.biom()
         groups = [name for name, item in file.items() if _has(item, "barcodes", "indptr")]
         if not groups:
             request.refuse(
-                "It is neither AnnData nor a 10x matrix. Export the matrix as h5ad, NPY, Parquet "
-                "or CSV."
+                "It is not AnnData, 10x or BIOM. Export the matrix as h5ad, NPY, Parquet or CSV."
             )
         return reader.tenx(groups)
 
@@ -94,6 +95,29 @@ class _Reader:
             "features_in_rows": True,
             "reason": "10x matrices are stored that way",
         }
+
+    def biom(self) -> Any:
+        rows, columns = (self._biom_side(self.file[name]) for name in ("observation", "sample"))
+        shape = len(rows["names"]), len(columns["names"])
+        return {
+            "tables": ["table"],
+            "chosen": 0,
+            "values": self._sparse(self.file["observation/matrix"], "csr", shape),
+            "rows": rows,
+            "columns": columns,
+            "features_in_rows": True,
+            "reason": "BIOM tables are stored that way",
+        }
+
+    def _biom_side(self, group: Any) -> Any:
+        labels = []
+        for name, item in group.get("metadata", {}).items():
+            if item.ndim == 2:  # The ranks of a lineage.
+                ranks = self._load(item).tolist()
+                labels.append((name, ["; ".join(filter(None, map(_text, row))) for row in ranks]))
+            else:
+                labels.append((name, self._column(item)))
+        return {"names": self._column(group["ids"]), "labels": labels}
 
     def _is_matrix(self, name: str) -> bool:
         item = self.file.get(name)
