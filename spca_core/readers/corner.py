@@ -40,13 +40,25 @@ def corner_of(layout: Layout) -> Corner:
     preamble = _shortened(np.flatnonzero(grid.filled[:top]) if top else np.arange(0), 3)
     rows = [*preamble, *_shortened(np.arange(top, layout.rows[0]), 7)]
     rows += range(layout.rows[0], grid.height)[: HEIGHT - len(rows)]
-    columns = _shortened(np.arange(layout.columns[0]), 6)
+    columns = _leading_columns(layout)
     columns += range(layout.columns[0], grid.width)[: WIDTH - len(columns)]
 
     row_roles = _roles(rows, layout.rows, layout.header_row, layout.label_rows)
     column_roles = _roles(columns, layout.columns, layout.name_column, layout.label_columns)
     cells = [_cells(grid, row, columns) for row in rows]
     return Corner(cells, [[_cross(row, column) for column in column_roles] for row in row_roles])
+
+
+def _leading_columns(layout: Layout) -> list[int]:
+    """Of many columns before the numbers, those that name something, so that numbers show too."""
+    before = range(layout.columns[0])
+    if len(before) <= 4:
+        return list(before)
+    keys = layout.pivot.features.key if layout.pivot else tuple(layout.label_columns.values())
+    shown: list[int] = []
+    for column in sorted({*_some(layout.name_column), *keys[:1]} & {*before}):
+        shown += [_GAP] * (column > (shown[-1] + 1 if shown else 0)) + [column]
+    return shown + [_GAP] * (before[-1] not in shown)
 
 
 def _cells(grid: Grid, row: int, columns: list[int]) -> list[str]:

@@ -106,3 +106,24 @@ def test_a_link_to_someones_file_keeps_its_settings_for_the_upload(table):
     app = open_app("Data", data="file", gamma=0.6, wavelet="none")
     assert "Upload it" in app.warning[0].value
     assert setup_of(upload(app, table)).settings.gamma == 0.6
+
+
+def test_the_other_reading_of_a_long_table_is_one_click_away(table):
+    long = table.rename_axis(columns="gene").stack().rename("value").to_frame()
+    app = upload(open_app("Data", **SMALL), long.assign(error=np.arange(len(long)) % 7 / 9))
+    assert size(app) == "40 observations × 60 features"
+    assert app.selectbox(key="read_pivot_values").value == "value"
+    assert size(click(app, "Read each row as an observation")).startswith("2,400 observations")
+
+
+def test_a_correlation_matrix_waits_for_its_number_of_observations(table):
+    app = upload(open_app("Data", **SMALL), table.iloc[:, :9].corr())
+    assert "How many observations" in app.info[0].value
+    run(app.number_input(key="read_n_samples").set_value(40))
+    assert size(app) == "A matrix of 9 features, from 40 observations"
+
+
+def test_the_grid_of_labels_holds_no_formula(table):
+    table = table.rename(index={"sample 0": "@first"}).assign(**{"=kind": ["=1+1", "b"] * 20})
+    grid = upload(open_app("Data", **SMALL), table).dataframe[-1].value
+    assert grid.iloc[0].to_dict() == {"observation": "'@first", "'=kind": "'=1+1"}

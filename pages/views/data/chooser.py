@@ -4,7 +4,7 @@ from typing import Literal
 
 import streamlit as st
 
-from pages.shell import reloading, sources, state
+from pages.shell import sources, state
 from pages.shell.settings_loader import settings_loader
 from pages.shell.uploads import take_upload
 from pages.views.data import loading
@@ -19,10 +19,10 @@ def chooser() -> None:
             "Your own file, or one for each sample",
             "data_file",
             loading.offer_file,
-            "Text, Excel, NumPy, MATLAB, Parquet, GCT, GEO, AnnData, 10x, R, SPSS or JCAMP-DX, "
-            "plain or zipped. It stays in the server's memory, for this tab alone.",
+            "Text, Excel, NumPy, MATLAB, Parquet, GCT, GEO, AnnData, 10x, BIOM, R, SPSS or "
+            "JCAMP-DX, plain or zipped. It stays in the server's memory, for this tab alone.",
         )
-    with ready_made:
+    with ready_made.container(gap="xxsmall"):
         st.markdown(":small[Or a real example, or a simulation]")
         with st.container(horizontal=True, gap="xsmall"):
             for key, example in EXAMPLES.items():
@@ -34,7 +34,6 @@ def chooser() -> None:
             _paste_box()
             with st.popover("Load settings", type="tertiary", help="Open a saved settings file."):
                 settings_loader()
-    reloading.forget_button()
 
 
 def _paste_box() -> None:

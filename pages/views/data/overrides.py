@@ -119,8 +119,8 @@ def _applies(name: str, attempt: Attempt, reading: Reading | None) -> bool:
 def override_controls(attempt: Attempt, reading: Reading | None) -> None:
     """Without a reading, because it failed, the controls have no guesses to show."""
     names = [n for n in _OPTIONS if n not in _main(reading) and _applies(n, attempt, reading)]
-    for first in range(0, len(names), 4):
-        for column, name in zip(st.columns(4), names[first : first + 4], strict=False):
+    for first in range(0, len(names), 3):
+        for column, name in zip(st.columns(3), names[first : first + 3], strict=False):
             with column:
                 control(name, attempt, reading)
     st.button(

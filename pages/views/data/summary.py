@@ -1,5 +1,6 @@
 """What is loaded: its size, its origin, and for a file how it was read."""
 
+import re
 from functools import partial
 
 import pandas as pd
@@ -25,6 +26,8 @@ from spca_core.readers.margins import unique_names
 from spca_core.setups import FILE
 
 _MOST_LABEL_ROWS = 5000
+_ROUTINE = re.compile(r"Read as text|Row \d+ is the header \(|Skipped|The column ")
+_READING_HEIGHT = 262  # Leaves the way on to the first answer in view on a screen of 720 pixels.
 
 
 def failed_reading() -> None:
@@ -141,17 +144,31 @@ def _how_it_was_read(reading: Reading) -> None:
     attempt = loading.latest()
     if attempt and not attempt.error:
         main_controls(attempt, reading)
-    cells, guesses = st.columns([3, 2], gap="medium")
-    with cells:
+    cells, guesses = st.columns([3, 2])
+    with cells.container(height=_READING_HEIGHT, border=False):
         corner_table(reading.corner)
-    with guesses, st.container(key="reading_notes"):
-        st.text(reading.dataset.name)
-        show.notes(map(in_page_words, reading.dataset.notes))
+    with guesses.container(height=_READING_HEIGHT, border=False, key="reading_notes"):
+        _notes(reading.dataset)
     if attempt and not attempt.error:
-        controls.folded(
-            "Change how it is read", "show_overrides", partial(override_controls, attempt, reading)
-        )
-        controls.folded("Add a sample sheet", "show_sheet", partial(sample_sheet_control, attempt))
+        with cells:
+            draw = partial(override_controls, attempt, reading)
+            controls.folded("Change how it is read", "show_overrides", draw)
+        with guesses:
+            draw = partial(sample_sheet_control, attempt)
+            controls.folded("Add a sample sheet", "show_sheet", draw)
+
+
+def _notes(data: Dataset) -> None:
+    """Doubts come first and what is said of every file last, since the list may need scrolling."""
+    notes = [
+        in_page_words(note)
+        for note in sorted(data.notes, key=lambda note: bool(_ROUTINE.match(note)))
+    ]
+    st.markdown(f"How **{show.literal(data.name)}** was read, in {len(notes)} notes")
+    for note in notes:
+        if "ambiguous" in note:
+            st.markdown(f":small[:orange[:material/help: {show.literal(note)}]]")
+    show.notes(note for note in notes if "ambiguous" not in note)
 
 
 def _model_in_words(model: Simulation) -> str:
