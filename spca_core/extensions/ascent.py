@@ -5,9 +5,6 @@ them. The ascent instead lowers ‖X − UV'‖² by turns in the scores U and i
 V. Each turn is exact, so the variance never falls.
 """
 
-from collections.abc import Generator
-from typing import Any, NamedTuple
-
 import numpy as np
 import scipy.sparse
 
@@ -20,17 +17,6 @@ _SETTLED = 2e-4  # a sweep that closes less of the gap to ordinary PCA ends the 
 _NEGLIGIBLE = 1e-6  # so does one that adds less than this share of the variance
 _ROTATION_ROUNDS = 30
 _SHARED_WIDTH = 64  # up to this many columns, a product costs little more than reading the data
-
-
-class Climb(NamedTuple):
-    support: Indices
-    rows: Array  # of the loadings
-    variance: float
-    settled: bool
-
-
-# Yields a thin matrix, and is sent its product with S.
-Climber = Generator[Array, Array, Climb | None]
 
 
 def ascend(
@@ -51,62 +37,64 @@ def ascend(
     matched = simple[:, np.argsort(-concentration)[np.argsort(np.argsort(budgets))]]
     views = [pca.vectors, matched]
     views += [_rotate_towards_budgets(view, budgets) for view in views]
-    climbers = [
-        _climb(_cut_to_budgets(start, budgets), pca.values.sum(), max_sweeps)
-        for start in starts + views
-    ]
-    best = None
-    for group in chunks(len(climbers), len(budgets), _SHARED_WIDTH):
-        for climb in _side_by_side(covariance, climbers[group]):
-            if climb and (best is None or climb.variance > best.variance * (1 + 1e-9)):
-                best = climb
-    if best is None:
+    ceiling = float(pca.values.sum())
+    climbs = [_Climb(_cut_to_budgets(start, budgets), ceiling) for start in starts + views]
+    climbs = [climb for climb in climbs if climb.take_stock()]
+    if not climbs:
         return None
+    for group in chunks(len(climbs), len(budgets), _SHARED_WIDTH):
+        _side_by_side(covariance, climbs[group], max_sweeps)
+    best = climbs[0]
+    for climb in climbs:
+        if climb.variance > best.variance * (1 + 1e-9):
+            best = climb
     found = pad_rows(best.rows, best.support, covariance.p)
     return _in_order(covariance, found, budgets), best.settled
 
 
-def _side_by_side(covariance: PreparedCovariance, climbers: list[Climber]) -> list[Climb | None]:
-    """Run the climbs in step, so that one pass over the data serves them all."""
-    climbs: list[Climb | None] = [None] * len(climbers)
-    products: dict[int, Any] = dict.fromkeys(range(len(climbers)))
-    while True:
-        asked = {}
-        for k, product in products.items():
-            try:
-                asked[k] = climbers[k].send(product)
-            except StopIteration as end:
-                climbs[k] = end.value
-        if not asked:
-            return climbs
-        thin = np.hstack(list(asked.values())) if len(asked) > 1 else next(iter(asked.values()))
-        products = dict(zip(asked, np.hsplit(covariance.times(thin), len(asked)), strict=True))
+class _Climb:
+    """`support` and `rows` hold its last loadings with independent columns."""
 
+    def __init__(self, loadings: scipy.sparse.csc_array, ceiling: float) -> None:
+        self._loadings, self._ceiling = loadings, ceiling
+        self.variance, self.settled = -np.inf, False
 
-def _climb(loadings: scipy.sparse.csc_array, ceiling: float, max_sweeps: int) -> Climber:
-    """None if the start's columns are not independent."""
-    p, m = loadings.shape
-    columns = np.repeat(np.arange(m), np.diff(loadings.indptr))
-    reached = None
-    for _ in range(max_sweeps + 1):
+    def take_stock(self) -> bool:
+        """Adopt the loadings as they now are, unless their columns are not independent."""
+        loadings, m = self._loadings, self._loadings.shape[1]
         support, places = np.unique(loadings.indices, return_inverse=True)
+        cells = places, np.repeat(np.arange(m), np.diff(loadings.indptr))
         rows = np.zeros((len(support), m))
-        rows[places, columns] = loadings.data
+        rows[cells] = loadings.data
         if len(independent_columns(rows)) < m:
-            return reached and reached._replace(settled=True)
-        rows = unit_columns(rows)
-        loadings.data[:] = rows[places, columns]
+            return False
+        self.support, self.rows = support, unit_columns(rows)
+        loadings.data[:] = self.rows[cells]
+        self.dual = self.rows @ np.linalg.pinv(self.rows.T @ self.rows, hermitian=True)
+        return True
 
-        dual = rows @ np.linalg.pinv(rows.T @ rows, hermitian=True)  # U = X @ dual
-        cross = yield pad_rows(dual, support, p)  # X'U / n
-        on_support = cross[support]
-        variance = float((rows * on_support).sum())
-        enough = _SETTLED * (ceiling - variance) + _NEGLIGIBLE * variance
-        if reached and variance - reached.variance <= enough:
-            return Climb(support, rows, variance, settled=True)
-        reached = Climb(support, rows, variance, settled=False)
-        _sweep(loadings, cross, gram=dual.T @ on_support)
-    return reached
+    def advance(self, cross: Array, *, may_sweep: bool) -> None:
+        """`cross` is X'U / n, for the scores U = X @ dual."""
+        on_support, before = cross[self.support], self.variance
+        self.variance = float((self.rows * on_support).sum())
+        enough = _SETTLED * (self._ceiling - self.variance) + _NEGLIGIBLE * self.variance
+        self.settled = self.variance - before <= enough
+        if may_sweep and not self.settled:
+            _sweep(self._loadings, cross, gram=self.dual.T @ on_support)
+            self.settled = not self.take_stock()
+
+
+def _side_by_side(covariance: PreparedCovariance, climbs: list[_Climb], max_sweeps: int) -> None:
+    """Run the climbs in step, so that one pass over the data serves them all."""
+    for sweeps in range(max_sweeps + 1):
+        if not (climbs := [climb for climb in climbs if not climb.settled]):
+            return
+        duals = np.zeros((covariance.p, sum(climb.dual.shape[1] for climb in climbs)))
+        for climb, own in zip(climbs, np.hsplit(duals, len(climbs)), strict=True):
+            own[climb.support] = climb.dual
+        crosses = np.hsplit(covariance.times(duals), len(climbs))
+        for climb, cross in zip(climbs, crosses, strict=True):
+            climb.advance(cross, may_sweep=sweeps < max_sweeps)
 
 
 def _sweep(loadings: scipy.sparse.csc_array, cross: Array, gram: Array) -> None:

@@ -52,9 +52,13 @@ class Stopping:
 
     @property
     def stalled(self) -> bool:
-        """Whether patience has run out, and the changes have stopped shrinking."""
+        """Whether the changes have stopped shrinking, in a run that has gone on for long.
+
+        Real components often leap about for dozens of steps and then converge at once, so they
+        are given more time than noise is.
+        """
         changes = self._changes
-        if len(changes) <= max(self.patience, _STALL):
+        if len(changes) <= max(3 * self.patience, _STALL):
             return False
         return min(changes[-_STALL:]) > 0.99 * min(changes[:-_STALL])
 

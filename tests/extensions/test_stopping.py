@@ -44,3 +44,16 @@ def test_real_components_that_still_move_keep_the_run_going(monkeypatch):
     impatient = sp.fit(close, m=2, start="random")
     assert whole.n_iter > 25
     assert (impatient.stop_reason, impatient.n_iter) == ("converged", whole.n_iter)
+
+
+def test_real_components_that_leap_about_get_time_to_converge_and_then_give_way(monkeypatch):
+    rng = np.random.default_rng(0)
+    factors = rng.standard_normal((40, 30)) / np.arange(1, 31) ** 0.7 @ rng.laplace(size=(30, 1500))
+    x, options = factors + 0.1 * rng.standard_normal(factors.shape), {"m": 12, "n_nonzero": 10}
+    monkeypatch.setattr(itspca, "_signal_columns", lambda problem, alpha, step: step.m)
+    monkeypatch.setattr(itspca, "patience", lambda p, m: 6)
+    early = sp.fit(x, **options)
+    whole = to_the_end(monkeypatch, x, **options)
+    assert 3 * 6 < early.n_iter - 1 < whole.n_iter - 1
+    assert any("stopped making progress" in note for note in early.notes)
+    assert early.subspace_variance_ratio == pytest.approx(whole.subspace_variance_ratio, rel=0.02)
