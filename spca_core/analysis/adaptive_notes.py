@@ -51,10 +51,11 @@ def on_outcome(
             "feature, so the others are left out."
         )
     if dense.any():
+        which = valid.listing(np.flatnonzero(dense) + 1, most=MOST_DENSE)
+        subject = f"Components {which} are" if dense.sum() > 1 else f"Component {which} is"
         notes.append(
-            f"Component {valid.listing(np.flatnonzero(dense) + 1)} is dense: a large share of the "
-            "features vary with it, so no error rate is offered. For a short list, use "
-            'method="itspca" with n_nonzero="auto".'
+            f"{subject} dense: a large share of the features take part, so no error rate is "
+            'offered. For a short list, use method="itspca" with n_nonzero="auto".'
         )
         if wanted is None and last.m == MOST_DENSE:
             notes.append(f"The search stops at {MOST_DENSE} once one is dense. Set m for more.")
@@ -63,7 +64,7 @@ def on_outcome(
     if light.size:
         names = [f"{problem.data.sample_names[i]} ({weights[i]:.2g})" for i in light]
         notes.append(
-            f"{len(names):,} observation(s) are far noisier than the rest and were weighed down: "
+            "Observations far noisier than the rest were weighed down. Their weights: "
             f"{valid.listing(names, most=12)}."
         )
     return notes

@@ -11,6 +11,7 @@ import spca_core as sp
 from spca_core.analysis import adaptive_cells, pose
 from spca_core.analysis.methods.adaptive import sparse_components
 from spca_core.data.spiked_model import NOISES
+from spca_core.readers.examples import EXAMPLES
 from spca_core.settings import Settings
 from spca_core.studies import paper_tables
 from spca_core.studies.contenders import CONTENDERS, contenders_for
@@ -145,6 +146,44 @@ def test_bad_observations_are_weighed_down_and_named():
     assert all(said(result, f"{data.sample_names[i]} (") for i in bad)
 
 
+@pytest.mark.parametrize("unit", [1e3, 1e5, 1e12])
+def test_one_observation_in_other_units_does_no_harm(unit):
+    data = planted("gaussian")
+    x = data.values.copy()
+    x[3] *= unit
+    result = fit(x)
+    assert sp.subspace_loss(result.basis, data.truth) < 0.05
+    np.testing.assert_array_equal(np.flatnonzero(result.observation_weights < 0.5), [3])
+
+
+@pytest.mark.parametrize("size", [0.0, 0.5])
+def test_a_quiet_batch_of_observations_makes_no_component_of_the_others(size):
+    x = np.random.default_rng(0).standard_normal((100, 1000))
+    x[:40] *= size
+    assert fit(x).m == 0
+
+
+def test_in_a_tall_table_a_members_neighbours_are_not_listed_for_the_noise_they_share():
+    data = planted("correlated", n=1000, p=300, spikes=(6, 3))
+    result = fit(data)
+    assert (result.m, result.fdr) == (2, 0.05)
+    assert max(errors(result, data.truth)) <= 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_genes_that_seldom_leave_the_floor_neither_make_nor_hide_a_component(seed):
+    rng = np.random.default_rng(seed)
+    x = rng.permuted(np.log2(EXAMPLES["leukemia"].load().values), axis=0)
+    assert fit(x).m == 0
+    x[:, :20] += 1.5 * np.median(x.std(axis=0)) * rng.standard_normal((len(x), 1))
+    assert np.sum(fit(x).support < 20) >= 15
+
+
+def test_without_centring_the_mean_is_a_component():
+    result = fit(planted().values + 10, center=False)
+    assert abs(result.basis[:, 0].sum()) > 0.99 * np.sqrt(400)
+
+
 def test_each_features_noise_is_learnt():
     noise = sp.simulate(120, 400, spikes=[], noise="unequal").values.var(axis=0)
     assert np.abs(np.log(fit(planted()).noise_variances / noise)).mean() < 0.06
@@ -163,6 +202,19 @@ def test_missing_cells_are_not_taken_for_the_mean():
     x[:200, members[:6]] = x[-1] = np.nan
     assert sp.subspace_loss(fit(x).basis, data.truth) < 0.01
     assert sp.subspace_loss(sp.fit(x, 1).basis, data.truth) > 0.1
+
+
+def test_half_the_observations_may_lack_nearly_all_features():
+    data = planted("gaussian")
+    x = data.values.copy()
+    x[:60, :370] = np.nan
+    assert sp.subspace_loss(fit(x).basis, data.truth) < 0.1
+
+
+def test_with_wavelets_a_sharp_peak_is_not_taken_for_noisy_features():
+    data = sp.simulate(200, 512, spikes=[25], signals=["sing"])
+    refined = sp.fit(data, 1, wavelet="sym8", refine=True)
+    assert fit(data, wavelet="sym8").loss < 1.2 * refined.loss
 
 
 @pytest.mark.parametrize("noise", ["gaussian", "unequal", "outliers", "missing"])
@@ -220,12 +272,12 @@ def test_sparse_data_give_what_dense_data_give(monkeypatch):
 
 
 def test_a_large_sparse_matrix_is_not_filled_in_and_no_p_by_p_matrix_is_formed():
-    x, truth = counts_with_two_groups(3000, 5000)
+    x, truth = counts_with_two_groups(1500, 6000)
     tracemalloc.start()
     result = fit(x)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < 8 * 3000 * 5000 / 2
+    assert peak < 8 * 1500 * 6000 / 2
     assert sp.subspace_loss(result.basis, truth) < 0.05
 
 
@@ -243,6 +295,12 @@ def test_a_covariance_matrix_is_refused_by_name_and_left_out_of_a_comparison():
         fit(covariance, n_samples=120)
     problem = sp.fit(covariance, n_samples=120).problem
     assert set(CONTENDERS) - set(contenders_for(problem)) == {"adaptive"}
+
+
+def test_the_estimator_gives_what_fit_gives():
+    x = planted().values
+    model = sp.ITSPCA(n_components=2, method="adaptive", fdr=0.1).fit(x)
+    np.testing.assert_allclose(model.transform(x), fit(x, 2, fdr=0.1).scores, atol=1e-10)
 
 
 def test_studies_hold_m_at_the_methods_own_choice():

@@ -21,7 +21,7 @@ from spca_core.studies import paper_tables
 from tests.benchmarks.refinement import show
 
 FIRST_SEED = 1000
-RUNS, PEER_RUNS, TABLE_RUNS = 10, 3, 2
+RUNS, REAL_RUNS, PEER_RUNS, TABLE_RUNS = 10, 20, 2, 2
 KINDS = ("gaussian", "halved", "unequal", "heavy", "correlated", "outliers", "missing")
 INDEPENDENT = ("gaussian", "unequal", "heavy", "outliers", "missing")
 SHAPES = {  # n, p, spikes, features a component
@@ -29,6 +29,7 @@ SHAPES = {  # n, p, spikes, features a component
     "200 × 1500": (200, 1500, (24, 16, 10), 25),
     "100 × 2000": (100, 2000, (30, 18), 20),
     "400 × 400": (400, 400, (10, 6), 15),
+    "1000 × 300": (1000, 300, (6, 3), 12),
 }
 PENALTIES = (1.5, 2.25, 3.0, 4.0, 6.0)
 
@@ -81,13 +82,27 @@ def noise(_):
 
 
 def pure_noise(_):
-    for kind in INDEPENDENT:
+    for kind in (*INDEPENDENT, "correlated"):
         draws = (
             sp.simulate(n, p, spikes=[], noise=kind, random_state=seed)
             for (n, p, *_), seed in product(SHAPES.values(), seeds(RUNS))
         )
         found = [sp.fit(data, method="adaptive").m > 0 for data in draws]
         print(f"{kind}: a component in {sum(found)} of {len(found)} runs")
+
+
+def error_rate(_):
+    """Loadings of all sizes leave doubt, so that the rate is put to the test."""
+    rows = []
+    for kind, seed in product((*INDEPENDENT, "correlated"), seeds(RUNS)):
+        rng, truth = np.random.default_rng(seed), np.zeros((1000, 1))
+        truth[rng.choice(1000, 80, replace=False), 0] = 0.45 * rng.standard_normal(80)
+        x = sp.simulate(150, 1000, spikes=[], noise=kind, random_state=seed).values
+        x = x + rng.standard_normal((150, 1)) @ truth.T
+        fits = {fdr: sp.fit(x, 1, method="adaptive", fdr=fdr) for fdr in (0.01, 0.05, 0.2)}
+        rows += [{"kind": kind, "fdr": fdr} | marks(f.loadings, truth) for fdr, f in fits.items()]
+    print(f"Share of false features, {RUNS} runs a cell")
+    show(pd.DataFrame(rows).pivot_table("false", "kind", "fdr", sort=False), 3)
 
 
 def permuted(table, n, p, rng):
@@ -97,6 +112,15 @@ def permuted(table, n, p, rng):
     return x / np.sqrt(np.median(x.var(axis=0)))
 
 
+def oracle_loss(x, scores, spreads, truth):
+    """Of regression on the true scores, with the true noise levels and the best threshold."""
+    scores = scores - scores.mean(axis=0)
+    slopes = np.linalg.lstsq(scores, x)[0].T
+    errors = spreads[:, None] * np.sqrt(np.diag(np.linalg.inv(scores.T @ scores)))
+    cuts = np.arange(2, 5, 0.25)
+    return min(sp.subspace_loss(slopes * (np.abs(slopes) > cut * errors), truth) for cut in cuts)
+
+
 def real_noise(options):
     tables = {"leukaemia": np.log2(EXAMPLES["leukemia"].load().values)}
     if options.pasilla:
@@ -104,16 +128,21 @@ def real_noise(options):
         counts = counts * np.median(counts.sum(axis=1)) / counts.sum(axis=1, keepdims=True)
         tables["pasilla"] = np.log2(1 + counts[:, np.mean(counts > 0, axis=0) > 0.5])
     rows = []
-    for (name, table), seed in product(tables.items(), seeds(RUNS)):
+    for (name, table), seed in product(tables.items(), seeds(REAL_RUNS)):
         for n, p in (table.shape, (150, 1000)):
             x = permuted(table, n, p, rng := np.random.default_rng(seed))
             # The same n·λ² as the first shape, so that each loading is as many standard errors.
             spikes = np.array([18, 9]) * 150 / n
             truth = draw("gaussian", 2, p, spikes, 20, seed)[1]
-            signal = rng.standard_normal((n, 2)) * np.sqrt(spikes) @ truth.T
-            false_alarm = {"in pure noise": sp.fit(x, method="adaptive").m > 0}
-            rows.append({"table": f"{name}, {n} × {p}"} | trial(x + signal, truth) | false_alarm)
-    print(f"{RUNS} runs a row")
+            scores = rng.standard_normal((n, 2)) * np.sqrt(spikes)
+            planted = x + scores @ truth.T
+            rows.append(
+                {"table": f"{name}, {n} × {p}"}
+                | trial(planted, truth)
+                | {"in pure noise": sp.fit(x, method="adaptive").m > 0}
+                | {"oracle loss": oracle_loss(planted, scores, x.std(axis=0), truth)}
+            )
+    print(f"{REAL_RUNS} runs a row")
     show(pd.DataFrame(rows).groupby("table", sort=False).mean(), 3)
 
 
@@ -193,7 +222,10 @@ def tables(_):
     show(ratios.groupby("table").agg([gmean, "max"]))
 
 
-PARTS = {part.__name__: part for part in (noise, pure_noise, real_noise, peers, speed, tables)}
+PARTS = {
+    part.__name__: part
+    for part in (noise, pure_noise, error_rate, real_noise, speed, tables, peers)
+}
 
 
 def run(arguments=()):

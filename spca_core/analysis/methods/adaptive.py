@@ -37,18 +37,18 @@ def steps(problem: Problem, settings: Settings, limits: Limits, notes: list[str]
         wanted = choose_m(problem, settings, limits, notes)
     guess = wanted or min(problem.paper_rank(settings.alpha).m or 1, MOST_DENSE, limits.m)
     opening = _opening(problem, replace(settings, m=guess), limits)
-    if wanted:
-        yield from opening
     search.grow(wanted, limits.m, opening[-1].loadings[problem.covariance.features])
 
     if wanted is None and not search.model.m:
         last = Step.of(np.zeros((problem.data.p, 0)), stop_reason=StopReason.NO_SPIKES)
         shown = last.components
     else:
-        if wanted is None:
-            if search.model.m != guess:  # a run sets out with the dimension that it ends with
-                opening = _opening(problem, replace(settings, m=search.model.m), limits)
-            yield from opening
+        m = wanted or search.model.m
+        if m != guess:  # a run sets out with the dimension that it ends with
+            opening = _opening(problem, replace(settings, m=m), limits)
+        if opening[0].m < min(m, search.model.m):  # ITSPCA lost them to a wild value's rounding
+            opening = [Step.of(_padded(problem, search.model.loadings[:, :m]))]
+        yield from opening
         for last, shown in _sweeps(problem, settings, search, opening):  # noqa: B007
             if not last.stop_reason:
                 yield last

@@ -14,11 +14,14 @@ import numpy as np
 from spca_core.caching import cached_property
 from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array, Indices
+from spca_core.method.subspace import nonzero_rows
 
 _CLIP = 3.0  # standard deviations
 # No more than this share of a feature is clipped at either end: more would be a group, not a fault.
 _MOST_CLIPPED = 0.015
 _LEAST_WEIGHT = 1e-100
+# An observation of less weight than this has set the features' units, by which it was measured.
+_WILD, _MOST_REWEIGHINGS = 0.01, 4
 
 
 class Leftover(NamedTuple):
@@ -34,6 +37,9 @@ class Cells(ABC):
     values: Any  # p × n
     centred: bool
     weights: Array  # of the observations
+    # An observation far quieter than the rest adds that much less noise, and counts as a fraction.
+    fractions: Array | None = None
+    tie: float = 0.0  # the correlation between the noise of neighbouring features
     present: Array | None = None  # p × n ones and zeros; a missing cell's value is zero
 
     @property
@@ -47,7 +53,15 @@ class Cells(ABC):
     @cached_property
     def counts(self) -> Array:
         """How many observations each feature has."""
-        return np.full(self.p, float(self.n)) if self.present is None else self.present.sum(axis=1)
+        each = np.ones(self.n) if self.fractions is None else self.fractions
+        counts = np.full(self.p, each.sum()) if self.present is None else self.present @ each
+        return np.maximum(counts, 1.0 + self.centred)
+
+    @property
+    def freedom(self) -> float:
+        """The degrees of freedom of a column of scores."""
+        total = self.n if self.fractions is None else float(self.fractions.sum())
+        return max(total - self.centred, 1.0)
 
     @property
     @abstractmethod
@@ -90,13 +104,21 @@ class Cells(ABC):
         """Z′Z over the cells that each feature has: p × m × m, or 1 × m × m if all have all."""
         if self.present is None:
             return (scores.T @ scores)[None]
-        m = scores.shape[1]
-        pairs = (scores[:, :, None] * scores[:, None]).reshape(self.n, m * m)
-        grams = (self.present @ pairs).reshape(self.p, m, m)
+        grams = np.tensordot(self.present, scores[:, :, None] * scores[:, None], 1)
         if self.centred:
             sums = self.present @ (np.sqrt(self.weights)[:, None] * scores)
             grams -= sums[:, :, None] * (sums / (self.present @ self.weights)[:, None])[:, None]
         return np.asarray(grams)
+
+    def means_by_feature(self, matrices: Array) -> Array:
+        """The mean of the observations' matrices, over those that each feature has."""
+        if self.present is None:
+            return matrices
+        return np.asarray(np.tensordot(self.present, matrices, 1) / self.counts[:, None, None])
+
+    def _signs(self, rng: np.random.Generator, shape: Any) -> Array | float:
+        """Without centring, a mean is something that features share, and a shuffle must undo it."""
+        return 1.0 if self.centred else rng.choice([-1.0, 1.0], shape)
 
     def _weighed(self, scores: Array, roots: Array) -> Array:
         """`scores` for observations that are multiplied by `roots`."""
@@ -111,6 +133,9 @@ class DenseCells(Cells):
         return np.asarray(np.vecdot(self.values, self.values))
 
     def times(self, thin: Array) -> Array:
+        rows = nonzero_rows(thin) if thin.dtype == np.float64 else None  # rough ones have no zeros
+        if rows is not None and len(rows) < self.p / 4:
+            return np.asarray(self.values[rows].T @ thin[rows])
         return np.asarray((thin.T @ self.values).T)
 
     def back(self, scores: Array) -> Array:
@@ -129,25 +154,33 @@ class DenseCells(Cells):
     def leftover(self, scores: Array, loadings: Array) -> Leftover:
         if not loadings.size:
             return Leftover(self.squares, loadings, loadings)
-        squares, products = np.empty(self.p), np.empty((2, *loadings.shape))
-        for part in chunks(self.p, self.n):
-            block = self._residual(scores, loadings, part)
-            squares[part], products[0, part] = np.vecdot(block, block), block @ scores
-            block *= block
-            products[1, part] = block @ scores**2
+        squares, products = self.squares.copy(), np.empty((2, *loadings.shape))
+
+        def fill(rows: slice | Indices, block: Array) -> None:
+            products[0, rows], products[1, rows] = block @ scores, (block * block) @ scores**2
+
+        loaded = nonzero_rows(loadings)
+        if len(loaded) < self.p / 2:  # the others are their own residuals
+            for part in chunks(self.p, self.n):
+                fill(part, self.values[part])
+        else:
+            loaded = np.arange(self.p)
+        for part in chunks(len(loaded), self.n):
+            fill(loaded[part], block := self._residual(scores, loadings, loaded[part]))
+            squares[loaded[part]] = np.vecdot(block, block)
         return Leftover(squares, *products)
 
     def cleaned(self, scores: Array, loadings: Array) -> Self:
         values = self.without(scores, loadings).values
         parts = list(chunks(self.p, self.n))
         middles = np.concatenate([_middle(values[part]) for part in parts])
-        sizes = np.zeros(self.n)
         for part in parts:
             values[part] -= middles[part, None] * self._present(part)
-            lengths = np.abs(values[part])
-            sizes += _ratio(self.counts[part], lengths.sum(axis=1)) @ lengths
-        seen = np.full(self.n, self.p) if self.present is None else self.present.sum(axis=0)
-        weights = _observation_weights(_ratio(sizes, seen) ** 2, seen)
+        weights, fractions = self._weights(values, np.ones(self.n))
+        for _ in range(_MOST_REWEIGHINGS):
+            if weights.min() > _WILD:
+                break
+            weights, fractions = self._weights(values, np.sqrt(weights))
         roots = np.sqrt(weights)
         fitted = self._weighed(scores, roots)
         for part in parts:
@@ -159,24 +192,36 @@ class DenseCells(Cells):
             if self.centred:
                 offsets = -_ratio(block @ roots, constant @ roots)
             block += offsets[:, None] * constant + np.dot(loadings[part], fitted.T) * present
-        return replace(self, values=values, weights=weights)
+        return replace(self, values=values, weights=weights, fractions=fractions)
 
     def shuffled(self, rng: np.random.Generator) -> Self:
+        values = self.values * self._signs(rng, self.values.shape)
         if self.present is None:
-            return replace(self, values=rng.permuted(self.values, axis=1))
-        values = rng.permuted(np.where(self.present, self.values, np.nan), axis=1)
-        return replace(self, values=np.nan_to_num(values), present=np.isfinite(values) * 1.0)
+            return replace(
+                self, values=rng.permuted(values, axis=1, out=values), fractions=None, tie=0.0
+            )
+        values = rng.permuted(np.where(self.present, values, np.nan), axis=1)
+        present = np.isfinite(values) * 1.0
+        return replace(self, values=np.nan_to_num(values), present=present, fractions=None, tie=0.0)
 
-    def _residual(self, scores: Array, loadings: Array, part: slice) -> Array:
+    def _weights(self, residual: Array, roots: Array) -> tuple[Array, Array]:
+        """From each observation's mean size, in units that observations set as `roots` say."""
+        sizes = np.zeros(self.n)
+        for part in chunks(self.p, self.n):
+            lengths = np.abs(residual[part])
+            sizes += _ratio(self.counts[part], lengths @ roots) @ lengths
+        seen = np.full(self.n, self.p) if self.present is None else self.present.sum(axis=0)
+        return _observation_weights(_ratio(sizes, seen) ** 2, seen)
+
+    def _residual(self, scores: Array, loadings: Array, part: slice | Indices) -> Array:
         block: Array = np.dot(loadings[part], -scores.T)
         block += self.values[part]
         if self.present is not None:
             block *= self.present[part]
             if self.centred:  # the scores have no mean, but those of a feature's own cells do
                 constant = self.present[part] * np.sqrt(self.weights)
-                block -= (np.vecdot(block, constant) / np.vecdot(constant, constant))[
-                    :, None
-                ] * constant
+                means = np.vecdot(block, constant) / np.vecdot(constant, constant)
+                block -= means[:, None] * constant
         return block
 
     def _present(self, part: slice) -> Array | float:
@@ -228,19 +273,22 @@ class SparseCells(Cells):
         precisions = _ratio(np.ones(self.p), left.squares)
         sizes = _squares_less(self.values.T, left.scores, left.loadings, precisions)
         # It is the stored cells that tell an observation's size.
-        weights = _observation_weights(sizes, np.full(self.n, self.values.nnz / self.n))
+        weights, fractions = _observation_weights(sizes, np.full(self.n, self.values.nnz / self.n))
         roots = np.sqrt(weights)[:, None]
         values = (self.values * roots.T).tocsr()
         means = self.centred * (values @ roots) / weights.sum()
-        return replace(self, values=values, weights=weights, scores=roots, loadings=means)
+        return replace(
+            self, values=values, weights=weights, fractions=fractions, scores=roots, loadings=means
+        )
 
     def shuffled(self, rng: np.random.Generator) -> Self:
         values, ones = self.values.copy(), np.ones((self.n, 1))
         for first, stop in pairwise(values.indptr):
             values.indices[first:stop] = rng.choice(self.n, stop - first, replace=False)
         values.has_sorted_indices = False
+        values.data *= self._signs(rng, values.nnz)
         means = self.centred * (values @ ones) / self.n
-        return replace(self, values=values, scores=ones, loadings=means)
+        return replace(self, values=values, fractions=None, tie=0.0, scores=ones, loadings=means)
 
 
 def _squares_less(matrix: Any, left: Array, right: Array, weights: Array) -> Array:
@@ -250,14 +298,16 @@ def _squares_less(matrix: Any, left: Array, right: Array, weights: Array) -> Arr
     return np.asarray(np.maximum(matrix.power(2) @ weights - taken, 0.0))
 
 
-def _observation_weights(variances: Array, cells: Array) -> Array:
-    """One over an observation's relative variance, where chance would not make it so large."""
+def _observation_weights(variances: Array, cells: Array) -> tuple[Array, Array]:
+    """Weights and fractions. Both are 1 unless chance would not give such a relative variance:
+    then the weight is one over a large one, and the fraction is a small one."""
     seen = variances > 0
     if not seen.any():
-        return np.ones(len(variances))
-    weights = np.maximum(_ratio(np.median(variances[seen]), variances), _LEAST_WEIGHT)
+        return np.ones(len(variances)), np.ones(len(variances))
+    relative = np.minimum(variances / np.median(variances[seen]), 1 / _LEAST_WEIGHT)
     by_chance = (1 + np.sqrt(2 * np.log(len(variances)))) * 1.5 / np.sqrt(np.maximum(cells, 1))
-    return np.where(seen & (weights < np.exp(-by_chance)), weights, 1.0)
+    noisy, quiet = relative > np.exp(by_chance), relative < np.exp(-by_chance)
+    return 1 / np.where(noisy, relative, 1.0), np.where(quiet & (cells > 0), relative, 1.0)
 
 
 def _middle(block: Array) -> Array:

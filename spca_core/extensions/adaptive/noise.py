@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import convolve1d, median_filter
 from scipy.special import digamma, zeta
 
 from spca_core.method.arrays import Array, Indices
@@ -12,6 +12,7 @@ from spca_core.method.arrays import Array, Indices
 _MOST_BORROWED = 1e6  # degrees of freedom, where the variances differ no more than by chance
 _FURTHEST = 4.0  # standard errors that moderation may move a variance
 _FEWEST = 8  # features that are worth borrowing from
+_REACH = 32  # features, beyond which shared noise is neglected
 _WINDOW = 15  # neighbouring features
 _SET_ASIDE, _POWER_STEPS = 8, 3  # principal components that may be signal, and steps to find them
 
@@ -36,11 +37,18 @@ def moderate(variances: Array, freedom: Array, bands: Sequence[Indices]) -> Nois
     return Noise(moderated.clip(variances / reach, variances * reach), freedom + borrowed)
 
 
+def from_neighbours(rows: Array, tie: float) -> Array:
+    """For each row, the sum of all others, each times `tie` to the power of its distance."""
+    distances = np.abs(np.arange(-_REACH, _REACH + 1))
+    return np.asarray(convolve1d(rows, tie**distances * (distances > 0), axis=0, mode="constant"))
+
+
 def noise_levels(curves: Array) -> tuple[Array, Array]:
     """Each row's standard deviation beside the leading components, and the factor of at most 1
     that brings it down to that of its neighbours.
 
-    To wavelets, one noisy feature among quiet ones is a sharp peak that comes and goes.
+    To wavelets, one noisy feature among quiet ones is a sharp peak that comes and goes. A real
+    peak is told from it by moving with a neighbour.
     """
     p, n = curves.shape
     count = min(_SET_ASIDE, n // 4, p // 4)
@@ -49,8 +57,12 @@ def noise_levels(curves: Array) -> tuple[Array, Array]:
     scores = even[np.linspace(0, p - 1, count).astype(np.intp)].T
     for _ in range(_POWER_STEPS):
         scores = np.linalg.qr(even.T @ (even @ scores))[0]
-    levels = lengths * np.sqrt(np.maximum(1 - np.sum((even @ scores) ** 2, axis=1), 1e-12))
-    usual = median_filter(levels, _WINDOW, mode="reflect")
+    leading = even @ scores
+    left = np.sqrt(np.maximum(1 - np.vecdot(leading, leading), 1e-12))
+    shared = np.vecdot(even[1:], even[:-1]) - np.vecdot(leading[1:], leading[:-1])
+    tied = np.pad(np.abs(shared) > _FURTHEST * left[1:] * left[:-1] / np.sqrt(n - count), 1)
+    usual = median_filter(lengths * left, _WINDOW, mode="reflect")
+    levels = np.where(tied[1:] | tied[:-1], usual, lengths * left)
     noisy = levels > usual * np.exp((_FURTHEST + 1) / np.sqrt(2 * (n - count)))
     trust = np.divide(usual, levels, out=np.ones(p), where=noisy & (usual > 0))
     return levels / np.sqrt(n - count), trust

@@ -1,6 +1,7 @@
 """Add one component at a time, for as long as the evidence rises by more than chance allows."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ _MOST_STARTS = 6  # kept for the next round
 _SHUFFLES = 10
 _CLEAR_LEAD = 40.0  # in evidence, over one shuffled table
 _NEIGHBOURS = 256  # pairs that are sampled
+_FEWEST_TIED, _SLIGHT_TIE = 50, 0.1  # among fewer features, tied noise is as good as a component
 
 
 class Search:
@@ -46,12 +48,12 @@ class Search:
     ) -> None:
         nothing = np.zeros((n, 0)), np.zeros((sum(map(len, bands)), 0))
         self.bands = bands
-        self.cells = observed(*nothing).cleaned(*nothing)
-        self.model = blank(self.cells, bands)
         self._observed, self._rng = observed, np.random.default_rng(seed)
         self._noise_along = noise_along
+        self.cells = self._cleaned(*nothing)
+        self.model = blank(self.cells, bands)
         self._starts = self.model.loadings
-        self._chance_gains: list[float] = []
+        self._by_chance: list[tuple[float, float]] = []  # a gain and a breadth for each shuffle
 
     def grow(self, wanted: int | None, most: int, starts: Array) -> None:
         """Find the `wanted` components, or all up to `most`. `starts` are directions to try."""
@@ -78,14 +80,14 @@ class Search:
         after = _with_one_more(cells, self.bands, before, ranked[:, 0])
         if after.listed(_USUAL_FDR).sum(axis=0).min() < _FEWEST_LISTED - asked_for:
             return False
-        if from_one_observation(after.scores).any():
+        if _rests_on_one_or_two(after.scores):
             return False
         gain = after.evidence - before.evidence
         if before.m:  # the trial also improved the other components, which is not this one's merit
             others = sweep(cells, self.bands, after.loadings[:, :-1], after.noise)
             gain = min(gain, after.evidence - others.evidence)
-        gain -= max(self._owed_to_shared_noise(residual, after), 0.0)
-        if not (asked_for or gain > 0) or not self._beats_chance(gain):
+        gain = self._beyond_shared_noise(gain, residual, after)
+        if not (asked_for or gain > 0) or not self._beats_chance(gain, _breadth(after)):
             return False
         self.model = after
         self.clean()
@@ -94,20 +96,26 @@ class Search:
 
     def clean(self) -> None:
         """Weigh and clip afresh, by what the model leaves over."""
-        fitted = self.model.scores / np.sqrt(self.cells.weights)[:, None], self.model.loadings
-        self.cells = self._observed(*fitted).cleaned(*fitted)
+        scores = self.model.scores / np.sqrt(self.cells.weights)[:, None]
+        self.cells = self._cleaned(scores, self.model.loadings)
 
     def sweep(self) -> None:
         self.model = sweep(self.cells, self.bands, self.model.loadings, self.model.noise)
 
-    def _owed_to_shared_noise(self, residual: Cells, model: Model) -> float:
-        """How much of the last component's evidence is noise that features share.
+    def _cleaned(self, scores: Array, loadings: Array) -> Cells:
+        cells = self._observed(scores, loadings).cleaned(scores, loadings)
+        if self._noise_along:
+            return cells
+        return replace(cells, tie=_tie(cells, scores * np.sqrt(cells.weights)[:, None], loadings))
+
+    def _beyond_shared_noise(self, gain: float, residual: Cells, model: Model) -> float:
+        """The last component's gain in evidence, less what it owes to noise that features share.
 
         Noise that ties all neighbours has a small component at every place, and none is a finding.
         """
         members = np.flatnonzero(model.listed(_USUAL_FDR)[:, -1])
-        if len(members) > min(residual.p / 10, _NEIGHBOURS):
-            return 0.0
+        if model.dense[-1] or len(members) > _NEIGHBOURS:
+            return gain
         columns, spreads = residual.columns(members), np.sqrt(model.noise[members])
         direction = unit_length(model.loadings[members, -1] / spreads)
         if self._noise_along:
@@ -116,24 +124,30 @@ class Search:
             )
         else:
             distances = np.abs(members - members[:, None])
-            expected = direction @ _neighbour_correlation(residual) ** distances @ direction
-        expected, found = max(expected, 1.0), np.sum((unit_length(columns) @ direction) ** 2)
-        # The log-likelihood of the variance found, under that noise less under independent noise.
-        return float(residual.n / 2 * (found - found / expected - np.log(expected)))
+            expected = direction @ residual.tie**distances @ direction
+        found = np.sum((unit_length(columns) @ direction) ** 2)
+        if expected < 1 + _SLIGHT_TIE:
+            return gain
+        # The log-likelihood ratios of the variance found, against independent noise and this noise.
+        ratios = np.maximum([found, found / expected], 1.0)
+        whole, beyond = residual.freedom / 2 * (ratios - 1 - np.log(ratios))
+        # Picking the best place among p is worth about log p.
+        return float(gain - (whole - beyond)) if beyond > np.log(residual.p) else 0.0
 
-    def _beats_chance(self, gain: float) -> bool:
+    def _beats_chance(self, gain: float, breadth: float) -> bool:
         """Whether no shuffled table gains as much. The closer the call, the more are tried.
 
-        The evidence assumes normal noise. Skewed or rare features line up by chance far more often.
+        The evidence assumes normal noise. Skewed or rare features line up by chance far more often,
+        but in few observations. So such a gain counts for less against a broader component.
         """
         for tried in range(1, _SHUFFLES + 1):
-            if len(self._chance_gains) < tried:
+            if len(self._by_chance) < tried:
                 cells = self.cells.shuffled(self._rng)
                 before = blank(cells, self.bands)
                 first = ranked_starts(cells, before.noise, before.loadings)[:, 0]
                 after = _with_one_more(cells, self.bands, before, first)
-                self._chance_gains.append(after.evidence - before.evidence)
-            best = max(self._chance_gains[:tried])
+                self._by_chance.append((after.evidence - before.evidence, _breadth(after)))
+            best = max(its * min(own / breadth, 1) for its, own in self._by_chance[:tried])
             if gain <= best:
                 return False
             if gain > best + (2 * max(best, 0.0) + _CLEAR_LEAD) / tried:
@@ -150,6 +164,19 @@ def _with_one_more(cells: Cells, bands: Sequence[Indices], before: Model, first:
         if abs(after.evidence - last.evidence) < _SLIGHT * abs(after.evidence - before.evidence):
             break
     return after
+
+
+def _breadth(model: Model) -> float:
+    """About how many observations the last component rests on: n/3 if its scores are normal."""
+    squares = model.scores[:, -1] ** 2
+    return float(squares.sum() ** 2 / (squares @ squares)) if squares @ squares else 1.0
+
+
+def _rests_on_one_or_two(scores: Array) -> bool:
+    """Among many rare features, some are seen in the very same two observations."""
+    squares = np.sort(scores**2, axis=0)
+    in_two = (squares[-2:].sum(axis=0) > 0.85 * squares.sum(axis=0)) & (len(scores) >= 12)
+    return bool(np.any(in_two | from_one_observation(scores)))
 
 
 def _residual(cells: Cells, model: Model) -> Cells:
@@ -172,7 +199,14 @@ def _unmixed(model: Model, bands: Sequence[Indices]) -> Array:
     return model.loadings @ rotation if sparser else model.loadings
 
 
-def _neighbour_correlation(cells: Cells) -> float:
+def _tie(cells: Cells, scores: Array, loadings: Array) -> float:
+    """The usual correlation between what ZB′ leaves of neighbouring features, unless slight."""
+    if cells.p < _FEWEST_TIED:
+        return 0.0
     pairs = np.linspace(0, cells.p - 2, min(cells.p - 1, _NEIGHBOURS)).astype(np.intp)
-    left, right = (unit_length(cells.columns(features)) for features in (pairs, pairs + 1))
-    return float(np.median(np.sum(left * right, axis=0)))
+    left, right = (
+        unit_length(cells.columns(features) - scores @ loadings[features].T)
+        for features in (pairs, pairs + 1)
+    )
+    tie = float(np.median(np.sum(left * right, axis=0)))
+    return tie if abs(tie) > _SLIGHT_TIE else 0.0

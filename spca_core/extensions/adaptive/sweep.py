@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from spca_core.caching import cached_property
 from spca_core.extensions.adaptive.cells import Cells, Leftover
-from spca_core.extensions.adaptive.noise import moderate
+from spca_core.extensions.adaptive.noise import from_neighbours, moderate
 from spca_core.extensions.shrinkage import learn_by_group, learn_pooled
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
@@ -76,10 +76,11 @@ def blank(cells: Cells, bands: Sequence[Indices]) -> Model:
 def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array) -> Model:
     """The model that follows from these loadings and noise variances."""
     sums = cells.times(loadings / noise[:, None])
-    scores, doubt, _ = _scores(cells, loadings, noise, sums)
-    change = _to_fit_the_prior(scores.T @ scores / (cells.n - cells.centred), doubt)
+    scores, doubts, _ = _scores(cells, loadings, noise, sums)
+    change = _to_fit_the_prior(scores.T @ scores / cells.freedom, doubts.mean(axis=0))
     loadings = loadings @ change
-    scores, doubt, score_cost = _scores(cells, loadings, noise, sums @ change)
+    scores, doubts, score_cost = _scores(cells, loadings, noise, sums @ change)
+    doubts = cells.means_by_feature(doubts)
     grams, leftover = cells.grams(scores), cells.leftover(scores, loadings)
     squares, products, _ = leftover
     inverses, floor = inverted(grams), _LEAST_NOISE * cells.squares + _TINY
@@ -87,18 +88,21 @@ def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array)
 
     # A feature's own noise is in the scores, and would vouch for it. So each feature is regressed
     # on the scores that the other features give: these are Z − r·own′, with r its residual.
-    spread = loadings @ doubt
+    spread = each_times(doubts, loadings)
     unsure = np.vecdot(spread, loadings)
     inflation = 1 / np.maximum(1 - unsure / noise, _LEAST_NOISE)[:, None]
     own = spread * inflation / noise[:, None]
     slopes = inflation * (products - own * squares[:, None])
+    if cells.tie:  # then its neighbours' noise would vouch for it too
+        spreads = np.sqrt(noise)[:, None]
+        slopes -= cells.counts[:, None] * spreads * from_neighbours(spread / spreads, cells.tie)
     kept = np.maximum(1 - own * (2 * products - own * squares[:, None]) / lengths, _LEAST_NOISE)
     estimates = loadings + each_times(inverses, slopes) / kept
 
     freedom = np.maximum(cells.counts - cells.centred - loadings.shape[1], 1.0)
     unfitted = squares - np.vecdot(each_times(inverses, products), products)
     learnt = moderate(np.maximum(unfitted, floor) / freedom + unsure, freedom, bands)
-    variances = inflation * learnt.variances[:, None] * _unevenness(leftover, scores, cells.counts)
+    variances = inflation * learnt.variances[:, None] * _unevenness(cells, leftover, scores)
     errors = np.sqrt(variances * np.diagonal(inverses, axis1=1, axis2=2) / kept)
     seen = _as_normal(estimates / np.maximum(errors, _TINY), learnt.freedom[:, None])
     belief = posterior(seen, bands)
@@ -109,7 +113,7 @@ def sweep(cells: Cells, bands: Sequence[Indices], loadings: Array, noise: Array)
 
     moved = shrunk - loadings
     left = squares + np.vecdot(moved, each_times(grams, moved) - 2 * products)
-    left += cells.counts * np.vecdot(shrunk @ doubt, shrunk)
+    left += cells.counts * np.vecdot(each_times(doubts, shrunk), shrunk)
     fit = -0.5 * (cells.counts - cells.centred) @ np.log(np.maximum(left, floor))
     loading_cost = -belief.log_density - 0.5 * np.sum((seen - belief.means) ** 2)
     return Model(
@@ -155,19 +159,19 @@ def each_times(matrices: Array, rows: Array) -> Array:
     return np.asarray(np.vecdot(matrices, rows[:, None]))
 
 
-def _unevenness(leftover: Leftover, scores: Array, counts: Array) -> Array:
+def _unevenness(cells: Cells, leftover: Leftover, scores: Array) -> Array:
     """How much noisier a feature is where a score is large than elsewhere, beyond chance.
 
     A rare feature that is seen a few times within a small group would otherwise seem to belong.
     """
-    squares = np.sum(scores**2, axis=0) + _TINY
-    expected = leftover.squares[:, None] * squares / len(scores) + _TINY
-    by_chance = 2 * np.sqrt(2 * np.sum(scores**4, axis=0) * len(scores) / counts[:, None]) / squares
+    squares, n = np.sum(scores**2, axis=0) + _TINY, cells.freedom + cells.centred
+    expected = leftover.squares[:, None] * squares / n + _TINY
+    by_chance = 2 * np.sqrt(2 * np.sum(scores**4, axis=0) * n / cells.counts[:, None]) / squares
     return np.asarray(np.maximum(leftover.squared_products / expected / (1 + by_chance), 1.0))
 
 
 def _scores(cells: Cells, loadings: Array, noise: Array, sums: Array) -> tuple[Array, Array, float]:
-    """Posterior means of Z, their mean covariance, and their divergence from the prior.
+    """Posterior means of Z, their covariances, and their divergence from the prior.
 
     `sums` is X times the loadings over the noise variances.
     """
@@ -184,8 +188,8 @@ def _scores(cells: Cells, loadings: Array, noise: Array, sums: Array) -> tuple[A
     covariances = (axes / values[:, None]) @ axes.mT
     scores = each_times(covariances, sums)
     each = np.mean(np.sum(1 / values - 1 + np.log(values), axis=1))
-    cost = 0.5 * (np.sum(scores**2) + (cells.n - cells.centred) * each)
-    return scores, covariances.mean(axis=0), float(cost)
+    cost = 0.5 * (np.sum(scores**2) + cells.freedom * each)
+    return scores, covariances, float(cost)
 
 
 def _to_fit_the_prior(score_covariance: Array, doubt: Array) -> Array:
