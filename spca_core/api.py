@@ -31,6 +31,7 @@ def fit(
     gamma: float | Auto = 1.5,
     threshold: str | Rule = "hard",
     n_nonzero: int | Sequence[int] | Auto | None = None,
+    distinct: bool = False,
     fdr: float = 0.05,
     wavelet: str | None = None,
     center: bool = True,
@@ -71,6 +72,9 @@ def fit(
     n_nonzero : int, sequence of int or "auto", optional
         Features to keep in each component, in place of `gamma`. "auto" takes the shortest lists
         whose scores reconstruct 90% of the variance that ordinary PCA's do.
+    distinct : bool
+        With `n_nonzero`: choose each list for what the earlier scores leave unexplained, not for
+        the most variance. "auto" always does.
     fdr : float
         For method="adaptive": the expected share of false features in `support` is at most this.
     wavelet : str, optional

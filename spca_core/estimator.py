@@ -41,8 +41,9 @@ class ITSPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator): 
     n_components : int or "auto"
         The `m` of `spca_core.fit`. `transform` gives this many columns, and at least one: a
         component that is not found is a column of zeros, with a warning.
-    method, alpha, gamma, threshold, n_nonzero, fdr, wavelet, center, scale, log, pseudocount, \
-normalize, min_count, difference, missing, noise_variance, start, stop, max_iter, refine
+    method, alpha, gamma, threshold, n_nonzero, distinct, fdr, wavelet, center, scale, log, \
+pseudocount, normalize, min_count, difference, missing, noise_variance, start, stop, max_iter, \
+refine
         As in `spca_core.fit`.
     random_state : int, RandomState or None
         Seeds every random choice.
@@ -76,6 +77,7 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
         gamma: float | Auto = 1.5,
         threshold: str | Rule = "hard",
         n_nonzero: int | Sequence[int] | Auto | None = None,
+        distinct: bool = False,
         fdr: float = 0.05,
         wavelet: str | None = None,
         center: bool = True,
@@ -100,6 +102,7 @@ normalize, min_count, difference, missing, noise_variance, start, stop, max_iter
         self.gamma = gamma
         self.threshold = threshold
         self.n_nonzero = n_nonzero
+        self.distinct = distinct
         self.fdr = fdr
         self.wavelet = wavelet
         self.center = center

@@ -128,6 +128,14 @@ class Settings:
         none="as γ decides",
         many=True,
     )
+    distinct: bool = setting(
+        False,
+        "Distinct lists",
+        Switch(),
+        "Chooses each list for what the earlier components leave, not for the most variance.",
+        section=ALGORITHM,
+        needs=lambda settings: settings.n_nonzero not in (None, "auto"),
+    )
     fdr: float = setting(
         0.05,
         "False discovery rate",
@@ -264,6 +272,10 @@ class Settings:
                 f"n_nonzero has {len(budgets)} numbers but m is {self.m}. "
                 "Give one number for each component, or one for all."
             )
+
+    @property
+    def has_distinct_lists(self) -> bool:
+        return self.distinct and self.n_nonzero is not None and self.method == "itspca"
 
     @property
     def for_data(self) -> DataSettings:

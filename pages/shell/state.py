@@ -149,6 +149,9 @@ def _swap_marks(current: Session, identity: Hashable) -> dict[str, Any]:
 
 def change_settings(**changes: Any) -> None:
     """Like `change`. Settings that do not go together are refused with a message."""
+    # A length that takes the place of "auto" should give lists of the same kind.
+    if setup().settings.n_nonzero == "auto" and changes.get("n_nonzero") not in (None, "auto"):
+        changes.setdefault("distinct", True)
     _change_part("settings", changes)
 
 

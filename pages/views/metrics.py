@@ -4,13 +4,16 @@ import streamlit as st
 
 from spca_core.analysis import Result
 from spca_core.analysis.selection import noun
+from spca_core.analysis.shares import percent
 
 
 def reconstructed(result: Result) -> None:
     pca = result.pca_variance_ratio.sum()
     st.metric(
         "The lists reconstruct",
-        f"{result.reconstructed_ratio:.0%} :small[of PCA's variance]" if result.m else "nothing",
+        f"{percent(result.reconstructed_ratio)} :small[of PCA's variance]"
+        if result.m
+        else "nothing",
         help="What regression on the scores recovers of all the features, as a share of what as "
         f"many ordinary principal components do. Those hold {pca:.1%} of the prepared data's "
         "variance.",

@@ -75,7 +75,9 @@ def _follows_noisy_features(result: Result) -> bool:
     if result.settings.scale or result.problem.wavelets or len(result.support) <= result.m:
         return False
     unrelated = result.problem.covariance.diagonal @ result.history[-1].working_basis ** 2
-    return bool(np.any(np.diag(result.score_covariance) < 1.5 * unrelated))
+    follows = np.diag(result.score_covariance) < 1.5 * unrelated
+    # Later distinct lists take what is left, which is little by design.
+    return bool(follows[0] if result.settings.has_distinct_lists else follows.any())
 
 
 def _has_budget(result: Result) -> bool:

@@ -15,6 +15,7 @@ from spca_core.extensions.known_rows import KnownRows
 from spca_core.extensions.screening import ScreenedProduct
 from spca_core.extensions.starts import highest_variance_pca, random_start
 from spca_core.extensions.step import Step
+from spca_core.extensions.variance import beyond_earlier_scores
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.covariance import Eigenpairs
 from spca_core.method.itspca import Levels, fixed, paper_levels
@@ -43,6 +44,8 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
         notes.append(
             "Going beyond the paper, a feature budget sets the levels in place of γ, and ordinary "
             "PCA stands in for the α cut."
+            + " Each list is chosen for what the earlier scores leave."
+            * settings.distinct
         )
     note_low_rank(m, len(pairs.values), notes)
     m = min(m, len(pairs.values))
@@ -83,6 +86,8 @@ def _product(
 ) -> Callable[[Array], Array]:
     """S @ Q, without the work or the traffic of entries that thresholding will kill."""
     covariance = problem.covariance
+    if settings.has_distinct_lists:
+        return distinct_product(problem)
     if callable(settings.threshold):  # which may keep any entry
         return covariance.times
     if is_chunked(covariance.values) and len(covariance.values.chunks[0]) == 1:
@@ -99,6 +104,10 @@ def _product(
     if dense:
         return covariance.times
     return ScreenedProduct(covariance, usual, problem.shared_rows or KnownRows(covariance))
+
+
+def distinct_product(problem: Problem) -> Callable[[Array], Array]:
+    return lambda basis: beyond_earlier_scores(basis, problem.covariance.times(basis))
 
 
 def budgets(problem: Problem, settings: Settings, m: int) -> Indices:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from spca_core.analysis.result import Result
 from spca_core.caching import cached_property
 from spca_core.extensions.step import Stage, Step
+from spca_core.extensions.variance import beyond_earlier_scores
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import loss
 from spca_core.method.theory import high_signal_set
@@ -161,4 +162,6 @@ class Trace:
         wide = self.result.problem.covariance.times(np.hstack(list(sources.values())))
         ends = np.cumsum([basis.shape[1] for basis in sources.values()])
         found = dict(zip(sources, np.hsplit(wide, ends[:-1]), strict=True))
+        if self.result.settings.has_distinct_lists:
+            found = {k: beyond_earlier_scores(sources[k], found[k]) for k in found}
         return [found.get(k) for k in range(len(self.steps))]

@@ -73,7 +73,9 @@ def doubts(result: Result, scores: Array) -> list[str]:
     """Notes on components that noise alone would have produced. `scores` are in noise units."""
     problem, last, alpha = result.problem, result.sparse_step, result.settings.alpha
     sizes = np.count_nonzero(last.rows, axis=0)
-    edges = [sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
+    shares_much = result.settings.has_distinct_lists and problem.parallel_analysis(1)
+    noise = _left_by_pca(result) if shares_much else 1.0
+    edges = [noise * sparse_noise_edge(problem.covariance, int(size)) for size in sizes]
     weak = np.flatnonzero(np.diag(result.score_covariance) <= edges)
     if weak.size:
         vouched_for = max(problem.paper_rank(alpha).spikes, problem.parallel_analysis(last.m))
@@ -91,6 +93,14 @@ def doubts(result: Result, scores: Array) -> list[str]:
             "variance. It shows no pattern that features share."
         )
     return notes + _doubtful_observations(result, scores)
+
+
+def _left_by_pca(result: Result) -> float:
+    """A feature's variance beyond m components. With dense ones, the median is not all noise."""
+    covariance, m = result.problem.covariance, result.m
+    spare = (len(covariance.features) - m) * (covariance.n - 1 - m) / covariance.n
+    left = covariance.diagonal.sum() - result.problem.pca(max(m, 1)).values.sum()
+    return min(float(left / spare), 1.0) if spare > 0 else 1.0
 
 
 def _doubtful_observations(result: Result, scores: Array) -> list[str]:

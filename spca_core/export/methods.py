@@ -29,6 +29,9 @@ _ADAPTIVE = (
 _CLIPPING = (
     "Each feature's most extreme residuals were clipped, at three standard deviations or more."
 )
+_DISTINCT = (
+    "At each step, every score was first regressed on those before it, and its residual used."
+)
 _ENDINGS = {
     StopReason.CONVERGED: "converged",
     StopReason.SETTLED: "was stopped, with only noise components still moving,",
@@ -171,6 +174,7 @@ def _itspca(result: Result) -> list[str]:
         "The subspace was estimated by iterative thresholding sparse PCA (Ma 2013, Annals of "
         f"Statistics 41, 772–801), with {rule} thresholding {levels}, starting from "
         f"{_start(result)}.",
+        *[_DISTINCT] * settings.has_distinct_lists,
         _ending(result),
     ]
 

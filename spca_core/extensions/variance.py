@@ -20,6 +20,22 @@ def adjusted_variances(score_covariance: Array) -> Array:
     return adjusted
 
 
+def beyond_earlier_scores(basis: Array, product: Array) -> Array:
+    """From Q and SQ: SQ with each score replaced by what the earlier scores leave of it.
+
+    Sparse columns are orthogonal as soon as they share no feature, so QR alone lets them all
+    follow the strongest component, each through features of its own.
+    """
+    left = basis.T @ product
+    mixing, floors = np.eye(len(left)), 1e-12 * np.diag(left)
+    for j in range(len(left) - 1):
+        if left[j, j] > floors[j]:
+            slopes = np.where(np.arange(len(left)) > j, left[j] / left[j, j], 0.0)
+            mixing -= np.outer(mixing[:, j], slopes)
+            left -= np.outer(left[:, j], slopes)
+    return np.asarray(product @ mixing)
+
+
 def reconstructed_variances(basis: Array, product: Array) -> Array:
     """The variance of each feature that regression on the scores recovers, from Q and SQ."""
     precision = np.linalg.pinv(basis.T @ product, hermitian=True)

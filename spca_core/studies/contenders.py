@@ -19,7 +19,7 @@ def settings_for(contender: str, settings: Settings) -> Settings:
     """`settings`, with the method and the refinement that make this contender."""
     if contender in ("itspca", REFINED):
         return replace(settings, method="itspca", refine=contender == REFINED)
-    return replace(settings, method=contender, refine=False, n_nonzero=None)
+    return replace(settings, method=contender, refine=False, n_nonzero=None, distinct=False)
 
 
 def with_m(settings: Settings, m: int) -> Settings:

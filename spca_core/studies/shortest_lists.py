@@ -9,6 +9,7 @@ import numpy as np
 
 from spca_core.analysis import Problem, steps
 from spca_core.analysis.dimension import choose_m
+from spca_core.analysis.plan import distinct_product
 from spca_core.extensions.levels import within_budget
 from spca_core.extensions.variance import reconstructed_variances
 from spca_core.limits import DEFAULT_LIMITS, Limits
@@ -40,6 +41,7 @@ def resolve_budget(
     m = choose_m(problem, settings, limits, notes=[]) if settings.method == "itspca" else 0
     if not m:
         return replace(settings, n_nonzero=None), []
+    settings = replace(settings, distinct=True)
     covariance, usable = problem.covariance, len(problem.covariance.features)
     lengths = [*(length for length in _LENGTHS if length < usable), usable]
     pca, fits = problem.pca(m), 0
@@ -53,9 +55,8 @@ def resolve_budget(
 
     def trial_reaches(length: int) -> bool:
         levels = within_budget(np.full(m, length))
-        *_, last = islice(
-            algorithm_1(covariance.times, Iterate.of(pca.vectors), hard, levels), _TRIAL_STEPS
-        )
+        times_s = distinct_product(problem)
+        *_, last = islice(algorithm_1(times_s, Iterate.of(pca.vectors), hard, levels), _TRIAL_STEPS)
         return reaches(last)
 
     @cache
@@ -72,8 +73,6 @@ def resolve_budget(
     place = next(
         (k for k, length in enumerate(lengths[:-1]) if trial_reaches(length)), len(lengths) - 1
     )
-    # The closing ascent, which they lack, gains most on the shortest lists.
-    place = next((k for k in (0, 2) if k < place - 1 and fit_reaches(k)), place)
     while not fit_reaches(place) and place < len(lengths) - 1:
         place += 1
     while place and fit_reaches(place - 1):

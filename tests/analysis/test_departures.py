@@ -24,6 +24,7 @@ def test_the_papers_own_choices_leave_none(two_spikes, options):
         ({"start": np.random.default_rng(0).normal(size=(300, 2))}, "matrix that was given"),
         ({"n_nonzero": 10}, "feature budget"),
         ({"n_nonzero": 10}, "closing ascent"),
+        ({"n_nonzero": 10, "distinct": True}, "earlier scores"),
         ({"n_nonzero": "auto"}, "shortest"),
         ({"refine": True}, "refined"),
         ({"scale": True}, "same variance"),

@@ -54,6 +54,12 @@ def test_gamma_takes_over_from_the_lists_and_keeps_the_preparation(app):
     assert (settings.gamma, settings.n_nonzero, settings.normalize) == (2.5, None, "depth")
 
 
+def test_a_length_in_place_of_auto_keeps_the_lists_distinct(app):
+    chosen = result_of(app)
+    run(app.text_input(key="n_nonzero").set_value(str(chosen.settings.n_nonzero)))
+    assert setup_of(app).settings == chosen.settings
+
+
 def test_the_link_holds_the_chosen_values_and_wins_over_a_later_suggestion(app):
     query = {name: np.ravel(value)[0] for name, value in app.query_params.items()}
     other = pd.DataFrame(kinds.intensities(np.random.default_rng(0))[:20, :60]).add_prefix("g")

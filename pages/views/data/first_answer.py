@@ -5,6 +5,7 @@ import streamlit as st
 from pages.shell import current
 from pages.views.suggestion import suggestion_card
 from spca_core.analysis.selection import noun
+from spca_core.analysis.shares import percent
 from spca_core.export.methods import counted
 
 
@@ -18,7 +19,7 @@ def first_answer() -> None:
             selected = counted(len(result.support), noun(result))
             told = (
                 f"First answer: **{counted(result.m, 'component')} on {selected}**, which "
-                f"reconstruct {result.reconstructed_ratio:.0%} of PCA's variance."
+                f"reconstruct {percent(result.reconstructed_ratio)} of PCA's variance."
             )
         st.markdown(told, width="content")
         if st.button("See the results", type="primary", help="Opens the Results page."):

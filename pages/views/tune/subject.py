@@ -82,7 +82,8 @@ def current_subject() -> Subject | None:
     with st.spinner("Preparing the data…"):
         problem, settings = current.problem(), state.setup().settings
         if settings.n_nonzero == "auto":
-            settings = replace(settings, n_nonzero=current.result().settings.n_nonzero)
+            length = current.result().settings.n_nonzero
+            settings = replace(settings, n_nonzero=length, distinct=True)
         base = state.remember("tune", current.fit_key(), lambda: tuning_base(problem, settings))
     with st.container():
         if base is None:

@@ -81,8 +81,8 @@ def _signal_columns(problem: Problem, alpha: float, step: Step) -> int:
 
 
 def _ascends(settings: Settings) -> bool:
-    # Other rules shrink on purpose, and the ascent would undo that.
-    return settings.n_nonzero is not None and settings.threshold == "hard"
+    # Other rules shrink on purpose, and distinct lists forgo variance. The ascent would undo that.
+    return settings.n_nonzero is not None and settings.threshold == "hard" and not settings.distinct
 
 
 def _rule(settings: Settings, notes: list[str]) -> Rule:
