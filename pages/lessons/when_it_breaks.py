@@ -127,12 +127,12 @@ def _list(numbers: Numbers) -> str:
     if numbers.fdr is None:
         return "The component is **dense**, so no error rate is offered."
     false = np.count_nonzero(numbers.estimate[numbers.truth == 0])
-    return f"**{numbers.selected}** features are listed, and **{false}** of them are false."
+    return f"The list has **{numbers.selected - false}** true features and **{false}** false."
 
 
 def _verdict(numbers: Numbers, name: str, rival: str, rival_loss: float | None) -> str:
     if numbers.loss is not None:
-        return f"**{numbers.loss:.2f}** for {name}, and **{rival_loss:.2f}** for {rival}."
+        return f"**{numbers.loss:.3f}** for {name}, and **{rival_loss:.3f}** for {rival}."
     if numbers.selected:
         return f"There is no *q*, yet **a component** comes back, of size {numbers.selected}."
     return "There is no *q*, and **no component** comes back."

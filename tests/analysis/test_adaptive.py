@@ -98,6 +98,11 @@ def test_the_sweeps_follow_the_steps_of_itspca(m):
     assert [step.stop_reason for step in history[:-1]] == [None] * (len(history) - 1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_where_itspca_found_only_noise_the_components_are_numbered_by_strength(seed):
+    assert fit(planted("outliers", seed=seed), 2).history[-1].components.tolist() == [0, 1]
+
+
 def test_a_higher_rate_gives_a_longer_list_whose_mean_doubt_stays_within_it():
     data, sizes = planted("gaussian", spikes=(9,), k=60), []  # faint enough to leave doubt
     for fdr in (0.001, 0.05, 0.3):

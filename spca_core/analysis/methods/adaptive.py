@@ -26,6 +26,7 @@ from spca_core.settings import Settings
 _MOST_OPENING_STEPS = 30  # a start need not have converged
 _MOST_DENSE_SWEEPS = 30  # nothing holds dense components from turning slowly among themselves
 _CLEANINGS = 2  # later sweeps keep the cells, so that they can settle
+_RELATED = 0.7  # the cosine between two estimates of one component
 _ALIKE = 1.15  # standard errors within this factor of each other count as equal
 
 
@@ -89,9 +90,7 @@ def _sweeps(
     last, m = opening[-1], opening[0].m
     loadings = _padded(problem, search.model.loadings)
     leading = np.argsort(-np.sum(loadings**2, axis=0), kind="stable")[:m]
-    ancestors = np.arange(len(leading))
-    if last.m == m and leading.size:
-        ancestors = closest_columns(loadings[:, leading], last.loadings)
+    ancestors = _ancestors(loadings[:, leading], last, m)
     most = _MOST_DENSE_SWEEPS if search.model.dense.any() else settings.max_iter
     cap = last.index + min(most, settings.max_iter)
     stopping = Stopping(tolerance(problem.covariance.n), cap, None, cap, lambda step: step.m)
@@ -111,6 +110,16 @@ def _sweeps(
         if number < _CLEANINGS:
             search.clean()
         search.sweep()
+
+
+def _ancestors(columns: Array, last: Step, m: int) -> Indices:
+    """The columns of ITSPCA that these carry on; if it found something else, their own order."""
+    if last.m == m and columns.size:
+        closest = closest_columns(columns, last.loadings)
+        overlaps = np.abs(np.vecdot(columns.T, last.loadings.T[closest]))
+        if np.any(overlaps > _RELATED * np.linalg.norm(columns, axis=0)):
+            return closest
+    return np.arange(columns.shape[1])
 
 
 def _learnt(problem: Problem, search: Search, shown: Indices, fdr: float) -> Learnt:
