@@ -13,12 +13,14 @@ import pandas as pd
 
 from pages.shell import state
 from spca_core.data.spiked_model import Simulation
+from spca_core.extensions.known_rows import KnownRows
 from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
 
-_MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1400))
+_MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1350))
 _SHARED_CELLS = 2**22  # larger simulations are held only by the session that asked for them
+_FULL_ROWS = 8 * 2**20
 _OVERHEAD = 100  # bytes of any Python object, roughly
 
 
@@ -67,7 +69,10 @@ class SharedCache:
 
     def _fill(self, key: Hashable, entry: _Entry, value: Any) -> None:
         parent = self._entries.get(entry.parent)
-        size = weight(value, {id(parent.value)} if parent else set())
+        held = (
+            [parent.value, *getattr(parent.value, "__dict__", {}).copy().values()] if parent else []
+        )
+        size = weight(value, set(map(id, held)))
         with self._lock:
             entry.value, entry.size = value, size
             if self._entries.get(key) is not entry:
@@ -110,6 +115,8 @@ def weight(value: Any, counted: set[int]) -> int:
     counted.add(id(value))
     if isinstance(value, np.ndarray):
         return _OVERHEAD + value.nbytes
+    if isinstance(value, KnownRows):  # it grows after it has been weighed
+        return _FULL_ROWS
     if isinstance(value, str | bytes):
         return _OVERHEAD + len(value)
     if isinstance(value, pd.DataFrame):
@@ -126,8 +133,8 @@ def weight(value: Any, counted: set[int]) -> int:
 
 # A simulation's values are read once or twice and are quick to draw again, so they get a small
 # share of their own, where they cannot push out what every change needs.
-draws = SharedCache(0.05 * _MEGABYTES * 2**20)
-shared = SharedCache(0.95 * _MEGABYTES * 2**20)
+draws = SharedCache(0.06 * _MEGABYTES * 2**20)
+shared = SharedCache(0.94 * _MEGABYTES * 2**20)
 
 
 class _Claimant:

@@ -10,8 +10,9 @@ from typing import Any
 
 import streamlit as st
 
-from pages.shell import loaded, marking, state, turns
-from pages.shell.caches import claim, draws, is_shared, staged
+from pages.shell import loaded, marking, state
+from pages.shell.caches import claim, is_shared, staged
+from pages.shell.lean import lean
 from spca_core.analysis import Problem, Result, pose, solve
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import draw
@@ -52,6 +53,11 @@ def problem() -> Problem:
     return _problem(setup(), "problem")
 
 
+def refitted_problem() -> Problem:
+    """For fitting again and again."""
+    return _for_refits(setup(), problem())
+
+
 def result() -> Result:
     if is_shared(chosen := setup()):
         claim("problem", _problem_key(chosen))
@@ -87,8 +93,7 @@ def _problem_key(chosen: Setup) -> Hashable:
 def _problem(chosen: Setup, slot: str) -> Problem:
     def posed() -> Problem:
         made = pose(_dataset(chosen), chosen.settings.for_data)
-        redrawable = chosen.source == SIMULATION and not chosen.left_out and is_shared(chosen)
-        return replace(made, data=_Redrawn.of(made.data)) if redrawable else made
+        return lean(made) if is_shared(chosen) else made
 
     key = _problem_key(chosen)
     if is_shared(chosen) or state.recall("problem", key):
@@ -96,37 +101,19 @@ def _problem(chosen: Setup, slot: str) -> Problem:
     return staged(slot, key, posed, setup=chosen)
 
 
+def _for_refits(chosen: Setup, posed: Problem) -> Problem:
+    """Not for real data, whose results stay those of `fit` to the last digit."""
+    if chosen.source != SIMULATION or not is_shared(chosen):
+        return posed
+    key = _problem_key(chosen)
+    return staged("refits", key, posed.for_refits, parent=("problem", key), setup=chosen)
+
+
 def _dataset(chosen: Setup) -> Dataset:
     if _has_session_data(chosen):
         return loaded.dataset()
     whole = draw(chosen.simulation) if chosen.source == SIMULATION else loaded.whole_dataset()
     return whole.without(set(chosen.left_out).intersection(whole.sample_names))
-
-
-class _Redrawn(Dataset):
-    """A simulation that lets go of its values, and draws them again if they are asked for.
-
-    A fit in wavelets reads only the coefficients, so this halves what the cache holds for it.
-    """
-
-    @classmethod
-    def of(cls, data: Dataset) -> Dataset:
-        lean = object.__new__(cls)
-        vars(lean).update({name: part for name, part in vars(data).items() if name != "values"})
-        return lean
-
-    def __getattr__(self, name: str) -> Any:
-        if name != "values" or not (model := self.simulation):
-            raise AttributeError(name)
-        return draws.get(("dataset", model), partial(draw, model)).values
-
-    @property
-    def n(self) -> int:
-        return len(self.sample_names)
-
-    @property
-    def p(self) -> int:
-        return len(self.feature_names)
 
 
 def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
@@ -142,10 +129,9 @@ def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
         text = f"Iteration {step.index}: {len(step.support):,} features selected"
         progress(step.index / settings.max_iter, text)
 
-    with status, st.spinner("Fitting…"), turns.in_turn():
+    with status, st.spinner("Fitting…"):
         posed = _problem(chosen, problem_slot)
         settings, notes = resolve_auto(posed, settings, on_progress=progress)
-        fitted = solve(posed, settings, on_step=report)
+        fitted = solve(_for_refits(chosen, posed), settings, on_step=report)
     status.empty()
-    fitted.notes.extend(notes)
-    return fitted
+    return replace(fitted, problem=posed, notes=fitted.notes + notes)

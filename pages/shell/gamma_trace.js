@@ -2,7 +2,7 @@
 
 const HEIGHT = 34;
 const [SIZE, LOSS] = ["#7C62D9", "#E0701A"];
-const SOONEST = 600; // milliseconds between requests; they thin out while nothing new comes
+const SOONEST = 600; // milliseconds between requests; they thin out in a crowd, or while nothing comes
 const LATEST = 8000;
 
 // Both are on log scales, each from its own least to its own most.
@@ -17,8 +17,11 @@ function curve(points, end, value, colour) {
   return { places, path: `<path d="M${places.join("L")}" stroke-width="1.75" ${stroke}/>`, stroke };
 }
 
-function picture({ points, end }) {
-  if (points.length < 2) return { marks: "", key: "", summary: "The trace along γ is on its way" };
+function picture({ points, end, done }) {
+  if (points.length < 2) {
+    const summary = done ? "No trace along γ" : "Tracing the support along γ…";
+    return { marks: "", key: `<span style="opacity:0.7">${summary}</span>`, summary };
+  }
   const sizes = points.map(([, size]) => size);
   const range = `${sizes[0].toLocaleString("en")} to ${sizes.at(-1).toLocaleString("en")} selected`;
   let marks = curve(points, end, ([, size]) => size + 1, SIZE).path;
@@ -46,7 +49,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
     <div style="display:flex; justify-content:space-between; white-space:nowrap">${key}</div>`;
 
   const stalled = root.asked && root.count === data.points.length;
-  root.wait = stalled ? Math.min(2 * root.wait, LATEST) : SOONEST;
+  root.wait = Math.min(Math.max(stalled ? 2 * root.wait : 0, SOONEST * 2 ** data.crowd), LATEST);
   [root.asked, root.count] = [false, data.points.length];
   const ask = () => {
     if (!root.isConnected) return;

@@ -58,7 +58,7 @@ class GammaPath:
 
     def _give_way(self, step: Step) -> None:
         while time.monotonic() < self.asked_at + _FORGOTTEN:
-            if not turns.others_are_waiting():
+            if not turns.others_waiting():
                 return
             time.sleep(turns.PAUSE)
         raise _Unwanted
@@ -88,6 +88,7 @@ def _trace(end: float) -> None:
             "end": end,
             "points": [(gamma, *point) for gamma, point in sorted(path.points.copy().items())],
             "done": not path.missing or path.refused,
+            "crowd": turns.others_waiting(),
             "run": time.monotonic(),
         },
         on_more_change=lambda: None,
@@ -104,10 +105,10 @@ def _ask(path: GammaPath) -> None:
             _worker.release()
 
     path.asked_at = time.monotonic()
-    if not path.missing or turns.others_are_waiting():
+    if not path.missing or turns.others_waiting():
         return
     try:
-        problem = current.problem()
+        problem = current.refitted_problem()
     except InputError:
         path.refused = True
         return

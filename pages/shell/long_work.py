@@ -167,7 +167,7 @@ def _work_for(
     turns.step_aside()
     began = reported = time.monotonic()
     while work.running and not work.done and time.monotonic() < began + seconds:
-        if (now := time.monotonic()) < work.waits_until and turns.others_are_waiting():
+        if (now := time.monotonic()) < work.waits_until and turns.others_waiting():
             time.sleep(turns.PAUSE)
         else:
             work.advance(start)

@@ -3,9 +3,8 @@
 from contextvars import ContextVar
 
 import streamlit as st
-from threadpoolctl import threadpool_limits
 
-from pages.shell import live, marking, pin, reloading, show, state, turns
+from pages.shell import live, marking, pin, process, reloading, show, state, turns
 from pages.shell.sidebar import sidebar
 from spca_core.errors import InputError
 from spca_core.locations import APP_ROOT, ASSETS
@@ -19,15 +18,12 @@ PAGES = {
     "Learn": "school",
 }
 
-# The products are thin and the cores are shared, with other sessions or with the browser. A
-# second BLAS thread gains little, and spins on a core long after each product.
-threadpool_limits(1)
-
 _inside = ContextVar("inside_shell", default=False)
 
 
 @turns.serving()
 def run() -> None:
+    process.set_up()
     st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
     st.html(ASSETS / "app.css")

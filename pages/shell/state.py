@@ -108,7 +108,7 @@ def _is_file(identity: Hashable) -> bool:
 
 
 def session() -> Session:
-    if "session" not in st.session_state:
+    if (started := st.session_state.get("session")) is None:
         setup, messages = link.from_query(st.query_params.to_dict())
         started = Session(setup, messages=messages)
         if setup.source == FILE:
@@ -116,7 +116,7 @@ def session() -> Session:
             started.setup, started.awaited = Setup(), setup
         started.marked = started.identity(started.setup)
         st.session_state.session = started
-    return cast(Session, st.session_state.session)
+    return cast(Session, started)
 
 
 def setup() -> Setup:
@@ -194,7 +194,9 @@ def shelve() -> None:
 def write_url() -> None:
     """Parameters that belong to a page are left alone: one bound to a widget may not be set."""
     shelve()
-    shown = {name: value for name, value in st.query_params.items() if name in link.PARAMETERS}
+    shown = {
+        name: text for name, text in st.query_params.to_dict().items() if name in link.PARAMETERS
+    }
     query = link.to_query(setup())
     if shown != query:
         for name in shown.keys() - query.keys():

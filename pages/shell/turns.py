@@ -1,26 +1,27 @@
-"""Who goes first. Work that nobody is waiting on gives way to sessions that await a page."""
+"""Who goes first. Runs go in the order of their coming, and other work gives way to them."""
 
 import time
-from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Condition, get_ident
+from threading import Condition, Lock, get_ident
 
 PAUSE = 0.02  # seconds between looks at whether the way is clear
 _BRIEF = 3.0  # seconds; a run that takes longer is long work itself, and is not waited for
-_AT_ONCE = 2  # one process keeps no more cores busy
-_TURN = 0.8  # seconds
+# Threads that run side by side spend much of their time handing over the interpreter's lock. So a
+# run is alone at first. One that lasts is in BLAS, where another can use a second core.
+_ALONE, _PAIRED = 0.1, 0.8  # seconds
 
-_began: dict[int, float] = {}  # by the thread of each run that is under way
-_fitting: dict[int, float] = {}
-_queue: deque[int] = deque()
-_line = Condition()
+_began: dict[int, float] = {}  # by the thread of each run that is waiting or under way
+_admitted: dict[int, float] = {}
+_queue = Lock()  # held by the first in line, so that the end of a run wakes only that one
+_room = Condition()
 
 
 @contextmanager
 def serving() -> Iterator[None]:
     """Someone is waiting for what happens inside."""
-    _began[get_ident()] = time.monotonic()
+    if get_ident() not in _admitted:
+        _take_turn()
     try:
         yield
     finally:
@@ -28,34 +29,25 @@ def serving() -> Iterator[None]:
 
 
 def step_aside() -> None:
-    _began.pop(get_ident(), None)
+    with _room:
+        _began.pop(get_ident(), None)
+        _admitted.pop(get_ident(), None)
+        _room.notify()
 
 
-def others_are_waiting() -> bool:
-    return _count_since(_began, _BRIEF) > 0
+def others_waiting() -> int:
+    return _count_since(_began, _BRIEF)
 
 
-@contextmanager
-def in_turn() -> Iterator[None]:
-    """Fits go a few at a time, in the order of their coming. A slow one soon stops counting.
-
-    Dozens at once would push each other's data out of the processor's cache, and all end late.
-    """
-    me = get_ident()
-    with _line:
-        _queue.append(me)
-        while _queue[0] != me or _count_since(_fitting, _TURN) >= _AT_ONCE:
-            _line.wait(_TURN / 4)
-        _fitting[_queue.popleft()] = time.monotonic()
-        _line.notify_all()
-    try:
-        yield
-    finally:
-        with _line:
-            del _fitting[me]
-            _line.notify_all()
+def _take_turn() -> None:
+    _began[get_ident()] = time.monotonic()
+    with _queue, _room:
+        while _count_since(_admitted, _ALONE) or _count_since(_admitted, _PAIRED) > 1:
+            _room.wait(PAUSE)
+        _admitted[get_ident()] = time.monotonic()
 
 
 def _count_since(starts: dict[int, float], seconds: float) -> int:
-    recent = time.monotonic() - seconds
-    return sum(began > recent for began in starts.copy().values())
+    """Other threads only."""
+    recent, me = time.monotonic() - seconds, get_ident()
+    return sum(began > recent and who != me for who, began in starts.copy().items())

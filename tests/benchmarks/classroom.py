@@ -22,12 +22,12 @@ from tests.browser import harness
 PUPILS, CHANGES_EACH = 100, 40
 THINKING = 4.0  # mean seconds between one pupil's changes
 UPLOADS_EVERY = 5  # one pupil in so many works on a file of their own
-CACHE_MB = 1200  # for all replicas together
+CACHE_MB = 1350  # for all replicas together
 
 
 @dataclass
 class Record:
-    times: list = field(default_factory=list)
+    times: list = field(default_factory=list)  # what was changed, and the seconds it took
     faults: list = field(default_factory=list)
     downloads: int = 0
     moves: list = field(default_factory=list)  # seconds without a page, and what was left after
@@ -44,10 +44,10 @@ def own_table(number):
 def change_something(pupil, rng, seeds):
     choice = rng.random()
     if choice < 0.1 and seeds:
-        return pupil.enter("model_random_state", double_value=int(rng.integers(10**6)))
+        return "seed", pupil.enter("model_random_state", double_value=int(rng.integers(10**6)))
     if choice < 0.3:
-        return pupil.slide("alpha", round(rng.uniform(1.5, 4), 1))
-    return pupil.slide("gamma", round(rng.uniform(1, 2.5) * 20) / 20)
+        return "α", pupil.slide("alpha", round(rng.uniform(1.5, 4), 1))
+    return "γ", pupil.slide("gamma", round(rng.uniform(1, 2.5) * 20) / 20)
 
 
 def sit_down(pupil, table):
@@ -107,11 +107,13 @@ def run_a_study(url, until):
 
 
 def watch(processes, until):
-    """Megabytes of all that still run, each second."""
+    """Resident megabytes each second, with the libraries that replicas share counted once."""
     samples = []
     while not until.wait(1):
-        samples.append(sum(each.memory_info().rss for each in processes) / 2**20)
-    return ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(samples), 4))
+        held = [each.memory_info() for each in processes]
+        twice = sorted(getattr(each, "shared", 0) for each in held)[:-1]
+        samples.append((sum(each.rss for each in held) - sum(twice)) / 2**20)
+    return ", ".join(f"{part.max():.0f}" for part in np.array_split(np.array(samples), 8))
 
 
 def hall(replicas, pupils=PUPILS, changes=CHANGES_EACH, seeds=True, stop=False):
@@ -137,14 +139,16 @@ def hall(replicas, pupils=PUPILS, changes=CHANGES_EACH, seeds=True, stop=False):
         faults = ["traceback in a log" for each in servers if "Traceback" in each.log.read_text()]
     progress, study_faults = study.result()
     print(f"{time.monotonic() - began:.0f} s, {spent:.0f} s of CPU; the study reached {progress}")
-    print(f"peak memory by quarter, MB: {memory.result()}")
+    print(f"peak memory by eighth, MB: {memory.result()}")
     report(records, faults + study_faults)
 
 
 def report(records, faults):
-    times = [seconds for record in records for seconds in record.times]
-    median, slow = np.percentile(times, [50, 95])
-    print(f"{len(times)} changes: median {median:.2f} s, 95th percentile {slow:.2f} s")
+    timed = [each for record in records for each in record.times]
+    for kind in ("", *sorted({kind for kind, _ in timed})):
+        times = [seconds for changed, seconds in timed if kind in ("", changed)]
+        median, slow = np.percentile(times, [50, 95])
+        print(f"{len(times)} changes {kind}: median {median:.2f} s, 95th percentile {slow:.2f} s")
     if moves := [move for record in records for move in record.moves]:
         taken, kept, told = zip(*moves, strict=True)
         print(

@@ -83,7 +83,7 @@ class Pupil(AbstractContextManager):
             before, wait = self.trace, self.trace_wait
             self.trigger("gamma_trace", "more", True, before["fragment"])
             if len(self.trace["points"]) == len(before["points"]):
-                self.trace_wait = min(2 * wait, _LATEST)
+                self.trace_wait = min(max(2 * wait, self.trace_wait), _LATEST)
         time.sleep(max(end - time.monotonic(), 0))
 
     def upload(self, name, content):
@@ -175,7 +175,7 @@ class Pupil(AbstractContextManager):
             self.progress = body.text
         if kind == "bidi_component" and body.component_name == "spca_gamma_trace":
             self.trace = json.loads(body.json or body.mixed.json) | {"fragment": delta.fragment_id}
-            self.trace_wait = _SOONEST
+            self.trace_wait = min(_SOONEST * 2 ** self.trace["crowd"], _LATEST)
         self._note_widget(body)
 
     def _note_widget(self, body):

@@ -8,10 +8,13 @@ from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
+from streamlit.runtime.media_file_manager import MediaFileManager
+from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 
 import spca_core as sp
-from pages.shell import caches, current, long_work, turns
+from pages.shell import caches, current, long_work, process, turns
 from pages.shell.caches import SharedCache
+from spca_core.studies import compare
 from tests.pages.driver import SMALL, open_app, result_of, run
 
 KB = 1000
@@ -93,10 +96,48 @@ def test_sessions_share_a_simulations_fit_and_hold_none_of_it(monkeypatch):
     assert app.metric
 
 
-def test_nothing_of_an_upload_is_shared(monkeypatch):
-    app = open_app("Data", **SMALL)
+def test_a_result_does_not_depend_on_the_fits_before_it():
+    app, data = open_app(), sp.simulate(spikes=[6, 4], signals=["bumps", "doppler"])
+    for gamma in (1.2, 2.0, 1.35, 1.75):
+        ours = result_of(run(app.slider(key="gamma").set_value(gamma)))
+        afresh = sp.fit(data, m=2, wavelet="sym8", gamma=gamma)
+        assert (ours.n_iter, ours.support.tolist()) == (afresh.n_iter, afresh.support.tolist())
+        np.testing.assert_allclose(ours.basis, afresh.basis, rtol=0, atol=1e-13)
+
+
+def test_a_simulation_is_cached_once_and_not_drawn_again_for_a_change(monkeypatch):
+    monkeypatch.setattr(caches, "shared", SharedCache(2**30))
+    app = open_app(**SMALL | {"n": 1024, "p": 2048})
+    assert 1 < caches.shared.size / (8 * 1024 * 2048) < 2
+    monkeypatch.setattr(caches, "draws", None)
+    run(run(app.slider(key="gamma").set_value(2.0)).slider(key="alpha").set_value(2.0))
+
+
+@pytest.mark.parametrize("source", ["simulation", "upload"])
+def test_compare_refits_only_what_a_change_touches(source, monkeypatch):
+    app = open_app("Data", **SMALL, seed=42)
+    if source == "upload":
+        upload_a_table(app)
+    run(run(app.switch_page("pages/Compare.py")).slider(key="gamma").set_value(1.3))
+    fitted, timed_fit = set(), compare.timed_fit
+
+    def noted(problem, settings):
+        fitted.add(settings.method)
+        return timed_fit(problem, settings)
+
+    monkeypatch.setattr(compare, "timed_fit", noted)
+    run(app.slider(key="gamma").set_value(1.2))
+    assert fitted == {"itspca", "adaptive"}
+
+
+def upload_a_table(app):
     rows = (",".join(map(str, row)) for row in sp.simulate(30, 20, signals="sparse", k=4).values)
     run(app.file_uploader[0].set_value(("mine.csv", "\n".join(rows).encode(), "text/csv")))
+
+
+def test_nothing_of_an_upload_is_shared(monkeypatch):
+    app = open_app("Data", **SMALL)
+    upload_a_table(app)
     for name in ("shared", "draws"):
         monkeypatch.setattr(caches, name, None)
     for page in ("Iterations", "Compare"):
@@ -135,6 +176,18 @@ def test_a_bad_pin_costs_only_itself(pin):
     assert "pin" not in app.query_params
 
 
+def test_a_download_outlasts_the_runs_of_other_sessions_but_not_for_ever(monkeypatch):
+    clock, files = [0.0], MediaFileManager(MemoryMediaFileStorage("/media"))
+    monkeypatch.setattr(process.time, "monotonic", lambda: clock[0])
+    process.spare_fresh_downloads(files)
+    url = files.execute_deferred(files.add_deferred(lambda: b"1,2", "text/csv", "button"))
+    there = []
+    for clock[0] in (0, 1, 2, 25, 61, 62):
+        files.remove_orphaned_files()
+        there.append(files.read_file(url.removeprefix("/media/")) is not None)
+    assert there == [True, True, True, True, False, False]
+
+
 def test_long_work_waits_for_other_sessions_but_is_not_starved(monkeypatch):
     clock = [0.0]
 
@@ -149,7 +202,7 @@ def test_long_work_waits_for_other_sessions_but_is_not_starved(monkeypatch):
     monkeypatch.setattr(long_work.time, "sleep", spend)
     done = {}
     for busy in (False, True):
-        monkeypatch.setattr(turns, "others_are_waiting", lambda busy=busy: busy)
+        monkeypatch.setattr(turns, "others_waiting", lambda busy=busy: busy)
         work = long_work.Work(running=True)
         long_work._work_for(9.95, work, steps, lambda: None)
         done[busy] = len(work.results)
@@ -160,7 +213,7 @@ def test_slow_fits_do_not_keep_the_next_one_waiting_for_their_end():
     over, inside = threading.Event(), threading.Semaphore(0)
 
     def slow():
-        with turns.in_turn():
+        with turns.serving():
             inside.release()
             over.wait(30)
 
