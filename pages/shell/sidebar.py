@@ -40,6 +40,7 @@ class _Scales(NamedTuple):
     """All in the sidebar that depends on the four main settings, besides their own values."""
 
     alpha_end: float
+    alpha_meaning: str
     gamma_end: float
     gamma_meaning: str
     m_stops: list[str]
@@ -49,15 +50,27 @@ class _Scales(NamedTuple):
 def _scales() -> _Scales:
     settings = state.setup().settings
     gamma = GAMMA if settings.gamma == "auto" else settings.gamma
-    meaning = "cross-validated; move to set" if settings.gamma == "auto" else "threshold"
+    alpha_meaning, gamma_meaning = "variance cut", "threshold"
+    if _has_budget(settings):
+        alpha_meaning = gamma_meaning = "move to drop the budget"
+    elif settings.method == "adaptive":
+        alpha_meaning, gamma_meaning = "cut, before the sweeps", "threshold, before the sweeps"
+    elif settings.gamma == "auto":
+        gamma_meaning = "cross-validated; move to set"
     stops = sorted({*_M_STOPS, 1 if settings.m == "auto" else settings.m})
     return _Scales(
         max(10.0, settings.alpha),
+        alpha_meaning,
         next((end for end in _GAMMA_ENDS if gamma < end), gamma),
-        meaning if settings.n_nonzero is None else "move to drop the budget",
+        gamma_meaning,
         ["auto", *map(str, stops)],
         settings.n_nonzero,
     )
+
+
+def _has_budget(settings: Settings) -> bool:
+    """A budget takes the place of γ, and brings a start that has no α."""
+    return settings.n_nonzero is not None and settings.method == "itspca"
 
 
 def _main_controls(traced: bool) -> None:
@@ -66,7 +79,8 @@ def _main_controls(traced: bool) -> None:
     def control(name: str, value: Any, widget: controls.Widget, **options: Any) -> None:
         controls.declared(_DECLARED[name], name, value, partial(_set, name), widget, **options)
 
-    control("alpha", settings.alpha, st.slider, max_value=scales.alpha_end)
+    label = f"α · {scales.alpha_meaning}"
+    control("alpha", settings.alpha, st.slider, label=label, max_value=scales.alpha_end)
     gamma = GAMMA if settings.gamma == "auto" else settings.gamma
     label = f"γ · {scales.gamma_meaning}"
     control("gamma", gamma, st.slider, label=label, max_value=scales.gamma_end)
@@ -105,9 +119,9 @@ def held_settings(held: live.Held | None) -> Settings:
 
 
 def _changes(name: str, value: Any) -> dict[str, Any]:
-    """Moving γ drops a budget. Budgets given one by one are cut to m, or the last is repeated."""
-    if name == "gamma":
-        return {"gamma": value, "n_nonzero": None}
+    """α and γ drop a budget. Budgets given one by one are cut to m, or the last is repeated."""
+    if name == "gamma" or (name == "alpha" and _has_budget(state.setup().settings)):
+        return {name: value, "n_nonzero": None}
     if name != "m" or value == "auto":
         return {name: value}
     m, budget = int(value), state.setup().settings.n_nonzero
@@ -124,14 +138,17 @@ def _beyond_the_paper() -> None:
 
 
 def _budget() -> None:
-    budget = state.setup().settings.n_nonzero
+    budget, source = state.setup().settings.n_nonzero, state.setup().source
+    if budget is not None and not isinstance(budget, tuple):  # one each would not suit another m
+        state.keep("last_budget", source, budget)
+    last = state.recall("last_budget", source) or _USUAL_BUDGET
     controls.bound(
         st.toggle,
         "Feature budget",
         "budget",
         budget is not None,
-        lambda on: state.change_settings(n_nonzero=_USUAL_BUDGET if on else None),
-        help="Keep a fixed number of features in each component, in place of γ.",
+        lambda on: state.change_settings(n_nonzero=last if on else None),
+        help="Keep a fixed number of features in each component, in place of α and γ.",
     )
     if budget is not None:
         spelled = ", ".join(map(str, budget)) if isinstance(budget, tuple) else str(budget)

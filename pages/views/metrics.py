@@ -6,6 +6,11 @@ from spca_core.analysis import Result
 from spca_core.analysis.selection import noun
 from spca_core.analysis.shares import percent
 
+FAVOURS_LONG_LISTS = (
+    "Held-out variance counts only what lies in the selected features, so it favours long lists. "
+    "A short list can still give nearly PCA's scores: see what the lists reconstruct, on Results."
+)
+
 
 def reconstructed(result: Result) -> None:
     pca = result.pca_variance_ratio.sum()

@@ -168,6 +168,9 @@ def overlap_figure(shared: pd.DataFrame, unit: str) -> go.Figure:
     )
     grid = {"tickvals": places, "showgrid": False, "fixedrange": True, "zeroline": False}
     ends = (-0.5, len(places) - 0.5)
-    initials = [name.replace("SPCA", "").replace("trimmed", "trim.") for name in names]
+    initials = [
+        name.replace("SPCA", "").replace("trimmed", "trim").replace("Adaptive", "Ada")
+        for name in names
+    ]
     figure.update_xaxes(grid, range=ends, ticktext=initials, side="top", tickangle=0)
     return figure.update_yaxes(grid, range=ends[::-1], ticktext=names)

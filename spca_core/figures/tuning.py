@@ -101,7 +101,7 @@ def grid_figures(
     for figure in quality, kept:
         if scores.finished:
             row, column = divmod(suggested(scores), len(grid.gammas))
-            _outline(figure, column, row, "suggested", BAD, 0.47)
+            _outline(figure, column, row, "cross-validated", BAD, 0.47)
         if current:
             place = _position(grid.gammas, current[0]), _position(grid.rows, current[1])
             _outline(figure, *place, "current", PALETTE[1], 0.38)

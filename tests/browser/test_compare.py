@@ -26,7 +26,7 @@ def test_a_stopped_study_keeps_what_it_has(visit):
     settle(page)
     draws = int(page.get_by_text("Stopped after").inner_text().split()[2])
     assert 0 < draws < 800
-    assert len(downloaded(page, "monte_carlo_runs")) == 6 * draws
+    assert len(downloaded(page, "monte_carlo_runs")) == 7 * draws
     means = downloaded(page, "monte_carlo")
     assert {"n", "method", "loss", "loss_se"} <= set(means)
-    assert means["runs"].sum() == 6 * draws
+    assert means["runs"].sum() == 7 * draws

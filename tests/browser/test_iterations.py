@@ -47,6 +47,7 @@ def test_the_player_rests_on_the_last_step_and_drives_all_five_panels(visit):
     page.get_by_role("slider", name="Iteration").fill("0")
     page.get_by_role("button", name="Step forward").click()
     expect(root).to_have_attribute("data-step", "1")
+    page.wait_for_function("!document.querySelector('.spca-player').player.animation.still")
     assert [a != b for a, b in zip(drawing(page), finished, strict=True)] == [True] * 5
 
     page.get_by_role("button", name="Play", exact=True).click()

@@ -79,7 +79,7 @@ def test_a_slow_fit_says_so_and_gives_way_to_the_release(visit):
     top = player(page).bounding_box()["y"]
     x, y = grab(page, "gamma")
     page.mouse.move(x - 198, y)
-    expect(page.locator(".st-key-fit_status :is(.stSpinner, .stProgress)")).to_be_visible()
+    expect(page.locator(".st-key-fit_status :is(.stSpinner, .stProgress)").first).to_be_visible()
     assert player(page).bounding_box()["y"] == top
     page.mouse.move(x - 10, y)
     page.mouse.up()

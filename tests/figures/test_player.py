@@ -143,3 +143,14 @@ def test_adaptive_sweeps_are_counted_and_marked(two_spikes):
     spec = json.loads(animate(result).to_json())
     assert spec["captions"][-1][0] == f"Adaptive sweep {len(sweeps)} of {len(sweeps)}"
     assert spec["layout"]["shapes"][0]["x0"] == sweeps[0] - 0.5
+
+
+def test_the_largest_loadings_are_named_in_full_beside_their_own_bars(two_spikes):
+    table = pd.DataFrame(two_spikes.values).rename(columns="ENSG{:011}".format)
+    result = sp.fit(table, m=2, n_nonzero=4)
+    panel = animate(result).panels[-1]
+    names = dict(zip(panel.y_axis["tickvals"], panel.y_axis["ticktext"], strict=True))
+    for column, layer in zip(result.loadings.T, panel.layers, strict=True):
+        lengths, rows = (part[1::3] for part in layer.points[-1])
+        drawn = {names[row]: length for row, length in zip(rows, lengths, strict=True)}
+        assert drawn == {table.columns[v]: column[v] for v in np.flatnonzero(column)}

@@ -71,7 +71,7 @@ def test_every_sweep_runs(sweep):
     assert not figures(app)
     run(app.button("compare_sweep_run").click())
     assert len(results(app, "compare_sweep")) == 2 * 4
-    assert len(figures(app)[0]["data"]) == 6
+    assert len(figures(app)[0]["data"]) == 7
     assert ("stand in" in captions(app)) == (sweep in "kr")
 
 

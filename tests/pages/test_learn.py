@@ -23,9 +23,8 @@ def test_a_lesson_opens_from_its_slug_and_links_to_its_case(lesson):
     app = open_app("Learn", lesson=lesson.slug)
     view = lesson.view(**{control.name: control.default for control in lesson.controls})
     assert claim(app) == lesson.claim
-    assert len(app.main.get("bidi_component")) - 2 == len(
-        view.panels
-    )  # less the loader and the follower
+    components = [each.proto.component_name for each in app.main.get("bidi_component")]
+    assert components.count("spca_chart") == len(view.panels)
     assert not app.sidebar.children
     assert len(app.main.latex) == len(view.formulas)
     setup = linked_setup(app)

@@ -8,7 +8,7 @@ from spca_core.analysis import problem
 from spca_core.data.spiked_model import Simulation
 from spca_core.readers.examples import EXAMPLES
 from spca_core.studies.presets import PRESETS
-from tests.pages.driver import SMALL, open_app, run, setup_of
+from tests.pages.driver import SMALL, open_app, result_of, run, setup_of
 
 FOLDED = ("show_simulation", "show_preparation", "show_algorithm")
 
@@ -78,9 +78,31 @@ def test_examples_and_presets_open_with_a_fit(choice):
     assert headline(app)["Why it stopped"] == "Converged"
 
 
-def test_moving_gamma_drops_an_examples_budget():
-    app = run(open_app(data="coffee").slider(key="gamma").set_value(2.0))
-    assert (setup_of(app).settings.gamma, setup_of(app).settings.n_nonzero) == (2.0, None)
+@pytest.mark.parametrize("name", ["alpha", "gamma"])
+def test_moving_alpha_or_gamma_drops_a_budget_and_its_switch_brings_it_back(name):
+    app = open_app(data="leukemia", m=2, n_nonzero=7)
+    assert "drop the budget" in app.slider(key=name).label
+    run(app.slider(key=name).set_value(2.0))
+    assert (getattr(setup_of(app).settings, name), setup_of(app).settings.n_nonzero) == (2.0, None)
+    run(app.toggle(key="budget").set_value(True))
+    assert setup_of(app).settings.n_nonzero == 7
+
+
+@pytest.mark.parametrize("mode", [{"n_nonzero": 9}, {"method": "adaptive"}], ids=str)
+def test_the_four_controls_move_the_iterations_beyond_the_paper_too(mode):
+    def course(app):
+        return [step.rows.round(8).tobytes() for step in result_of(app).history]
+
+    usual = course(open_app(**SMALL, **mode))
+    for kind, key, value in (
+        ("slider", "alpha", 9.0),
+        ("slider", "gamma", 2.5),
+        ("segmented_control", "threshold", "soft"),
+        ("select_slider", "m", "1"),
+    ):
+        moved = course(run(getattr(open_app(**SMALL, **mode), kind)(key=key).set_value(value)))
+        assert len(moved) > 2
+        assert moved != usual
 
 
 def test_spikes_can_be_added_and_all_taken_away():

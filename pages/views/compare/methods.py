@@ -8,6 +8,7 @@ import streamlit as st
 from pages.shell import caches, current, loaded, show, state
 from pages.shell.long_work import run_steps
 from pages.views.compare.common import csv_button, provenance
+from pages.views.metrics import FAVOURS_LONG_LISTS
 from spca_core.analysis import Problem
 from spca_core.analysis.verdict import STOP_EXPLANATIONS
 from spca_core.extensions.step import StopReason
@@ -45,6 +46,9 @@ def methods_section() -> None:
         st.info(STOP_EXPLANATIONS[StopReason.NO_SPIKES], icon=":material/info:")
         return
     rounds = 2 if compare.yardstick(problem, settings.m) == "held_out" else 1
+    with st.container():
+        if settings.n_nonzero is not None:
+            st.caption(f"Only ITSPCA is held to the budget. {FAVOURS_LONG_LISTS * (rounds == 2)}")
     run_steps(
         "compare_methods",
         (loaded.data_key(), settings),

@@ -81,4 +81,7 @@ def _comparison(ghost: Ghost, result: Result) -> str:
     effects = [f"{len(ghost.result.support):,} → {len(result.support):,} selected"]
     if (before := ghost.result.loss) is not None and (now := result.loss) is not None:
         effects.insert(0, f"loss {before:.3g} → {now:.3g}")
+    elif ghost.result.m and result.m:
+        before, now = ghost.result.reconstructed_ratio, result.reconstructed_ratio
+        effects.insert(0, f"{before:.0%} → {now:.0%} reconstructed")
     return f"Pinned → now: {' · '.join(changes)}. Result: {', '.join(effects)}."

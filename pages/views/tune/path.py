@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from pages.views.metrics import FAVOURS_LONG_LISTS
 from pages.views.tune.subject import Subject, line, side_by_side
 from spca_core.figures.tuning import path_figures
 from spca_core.studies.heldout import FOLDS
@@ -69,6 +70,8 @@ def _verdict(subject: Subject, path: Path, scores: Scores, choice: Choice) -> No
         f"**{100 * held_out[choice.chosen]:.3g}%** of the held-out variance; ordinary PCA keeps "
         f"{100 * held_out[0]:.3g}%. {choice.reason}",
     )
+    if subject.settings.n_nonzero is not None:
+        words.caption(FAVOURS_LONG_LISTS)
 
 
 def _current_value(subject: Subject, path: Path, choice: Choice | None) -> float | None:

@@ -18,7 +18,7 @@ from spca_core.studies.tuning import tuning_base
 # seconds, and its first results come within one.
 _UNASKED_WORK = 7e8
 _FIXED_CELLS = 100_000  # what a fit costs however small the data
-_BUDGET_COST = 20  # a fit under a budget runs longer, and ends with five climbs
+_BUDGET_COST = 10  # a fit under a budget runs longer, and ends with five climbs
 
 
 @dataclass(frozen=True)

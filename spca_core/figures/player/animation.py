@@ -48,7 +48,7 @@ class Animation:
                 for style, layer in self._layers()
             ],
             "layout": layout.arrange(self.panels, layout.WIDE),
-            "narrow": layout.NARROW,
+            "narrow": list(map(layout.inset, self.panels, layout.NARROW)),
             "elastic": [
                 f"{direction}axis{layout.axis_suffix(number)}"
                 for number, panel in enumerate(self.panels)

@@ -31,6 +31,10 @@ def axis_suffix(number: int) -> str:
     return str(number + 1) if number else ""
 
 
+def inset(panel: Panel, cell: Cell) -> Cell:
+    return cell._replace(left=cell.left + panel.inset * (cell.right - cell.left))
+
+
 def arrange(panels: list[Panel], cells: tuple[Cell, ...]) -> Spec:
     layout: Spec = {
         "template": TEMPLATE,
@@ -43,7 +47,9 @@ def arrange(panels: list[Panel], cells: tuple[Cell, ...]) -> Spec:
     for number, (panel, cell) in enumerate(zip(panels, cells, strict=True)):
         suffix = axis_suffix(number)
         x, y = f"x{suffix}", f"y{suffix}"
-        layout[f"xaxis{suffix}"] = _FIXED | panel.x_axis | {"anchor": y, "domain": cell[:2]}
+        layout[f"xaxis{suffix}"] = (
+            _FIXED | panel.x_axis | {"anchor": y, "domain": inset(panel, cell)[:2]}
+        )
         layout[f"yaxis{suffix}"] = _FIXED | panel.y_axis | {"anchor": x, "domain": cell[2:]}
         full_height = {"yref": f"{y} domain", "y0": 0, "y1": 1}
         layout["shapes"] += [

@@ -18,12 +18,13 @@ from spca_core.figures.player.panel import (
     hover,
     line,
     named_rows,
+    rounded_up,
 )
 from spca_core.figures.style import FAINT, GRID, component_colour, plain, plain_names, swatch
 from spca_core.method.arrays import Array, Indices
 
 _MOST_DOTS = 250  # beyond this, dots on the sticks only clutter and slow the animation
-_NAMED_FEATURES = 18
+_NAMED_FEATURES, _NAME_LENGTH = 12, 22
 
 
 def working_panel(problem: Problem, columns: Columns) -> Panel:
@@ -37,7 +38,7 @@ def working_panel(problem: Problem, columns: Columns) -> Panel:
                 problem, columns, j, rows, x, np.full(len(x), -1.0 * j), 0.55
             )
         ]
-        key = f"the longest stick is {columns.largest:.2f}"
+        key = f"the run’s longest stick is {columns.largest:.2f}"
         return Panel(
             "Loadings by feature", key, _along(x, x_title), _component_rows(columns), layers
         )
@@ -97,37 +98,38 @@ def original_panel(problem: Problem, columns: Columns) -> Panel:
 
 
 def _named_features_panel(problem: Problem, columns: Columns) -> Panel:
-    """Features with no order, such as genes, make no curve: show the largest by name."""
+    """Features with no order, such as genes, make no curve: show each component's largest."""
     last = columns.loadings[columns.reference]
     share = max(1, _NAMED_FEATURES // columns.shown)
-    leading = [v for column in last.T for v in np.argsort(-np.abs(column))[:share] if column[v]]
-    features = np.array(list(dict.fromkeys(leading)))
-    places = np.arange(float(len(features)))
-    width = 0.7 / columns.shown
-    pixels, layers, values = min(12.0, 300 * width / len(features)), [], [last[features].ravel()]
-    for j in range(columns.shown):
-        x = places + (j - (columns.shown - 1) / 2) * width
+    layers, values, listed = [], [np.zeros(1)], list[int]()
+
+    def bars(loadings: Array, rows: Array) -> Points:
+        heights, lengths = marks.sticks(rows, 0.0, loadings)
+        return np.nan_to_num(lengths), np.where(np.isnan(lengths), np.nan, heights)
+
+    for j, column in enumerate(last.T):
+        features = np.flatnonzero(column)
+        features = features[np.argsort(-np.abs(column[features]))[:share]]
+        rows = -np.arange(float(len(features))) - len(listed)
+        listed += features.tolist()
+        values.append(column[features])
         if columns.ghost and j < columns.ghost.shown:
             values.append(columns.ghost.loadings[-1, features, j])
-            layers.append(ghost(marks.sticks(x, 0.0, values[-1]), pixels + 4, 0.28))
-        bars = [marks.sticks(x, 0.0, step[features, j]) for step in columns.loadings]
-        layers.append(Layer(line(component_colour(j), pixels), bars))
+            layers.append(ghost(bars(values[-1], rows), 13, 0.28))
+        steps = [bars(step[features, j], rows) for step in columns.loadings]
+        layers.append(Layer(line(component_colour(j), 8), steps))
     reached = np.concatenate(values)
-    names = plain_names([problem.data.feature_names[v] for v in features], 9)
-    ticks = {"tickvals": places.tolist(), "ticktext": names, "tickfont": {"size": 10}}
+    names = plain_names([problem.data.feature_names[v] for v in listed], _NAME_LENGTH)
+    low, high = (np.sign(end) * rounded_up(abs(end) or 1) for end in (reached.min(), reached.max()))
+    spare = 0.03 * (high - low)
     return Panel(
         "Largest loadings, by name",
         _component_key(columns),
-        axis("", -0.6, len(features) - 0.4, showgrid=False, tickangle=-45, **ticks),
-        axis(
-            "loading",
-            min(reached.min(), 0) * 1.2,
-            max(reached.max(), 0) * 1.3,
-            zeroline=True,
-            zerolinecolor=FAINT,
-        ),
+        axis("loading", low - spare, high + spare, zeroline=True, zerolinecolor=FAINT),
+        named_rows("", names) | {"showgrid": False, "tickfont": {"size": 12}},
         layers,
-        elastic="y",
+        elastic="x",
+        inset=min(max(0.016 * (max(map(len, names)) - 2), 0.1), 0.3),
     )
 
 

@@ -35,6 +35,7 @@ class Panel:
     layers: list[Layer]
     shapes: list[Spec] = field(default_factory=list)
     elastic: str = ""  # "x", "y" or both: axes whose range follows the fit, and can be held still
+    inset: float = 0.0  # the share of its width that goes to long tick labels
 
 
 def line(colour: str, width: float = 2, dash: str = "solid", **extra: Any) -> Spec:

@@ -107,17 +107,17 @@ function rearranged(layout, cells) {
     const suffix = number ? number + 1 : "";
     moved[`xaxis${suffix}`].domain = [left, right];
     moved[`yaxis${suffix}`].domain = [bottom, top];
-    Object.assign(moved.annotations[number], { x: left, y: top });
+    Object.assign(moved.annotations[number], { x: 0, y: top });
   });
   return moved;
 }
 
 // The axis on show, unless the new marks would leave it. Then it grows with room to spare.
 // The tail of a run is flat, so some of it may run off the axis of iterations.
-function heldAxis(shown, needed, isIterations) {
+function heldAxis(shown, needed) {
   if (shown.title.text !== needed.title.text || shown.type !== needed.type) return needed;
   const [[low, high], [lowest, highest]] = [shown.range, needed.range];
-  if (isIterations) return highest > 3.5 * high ? needed : shown;
+  if (needed.title.text === "iteration") return highest > 3.5 * high ? needed : shown;
   if (low <= lowest && high >= highest) return shown;
   const spare = needed.type === "log" || needed.ticksuffix ? 1 : needed.tickvals ? 1.25 : 2;
   const range = [Math.min(low, lowest * spare), Math.max(high, highest * spare)];
@@ -167,7 +167,7 @@ export class Player {
     const axes = { ...animation.layout };
     if (held && this.axes) {
       for (const name of animation.elastic) {
-        axes[name] = heldAxis(this.axes[name], axes[name], name.startsWith("x"));
+        axes[name] = heldAxis(this.axes[name], axes[name]);
       }
     }
     this.axes = axes;

@@ -199,6 +199,6 @@ def _iterations(trace: Trace) -> Array:
 
 def _iteration_axis(course: Course) -> Spec:
     longest = max(1, *(trace.steps[-1].index for trace in course.traces))
-    last = rounded_up(longest, (1, 3, 6, 10))
+    last = rounded_up(longest + longest // 4)  # with room for the longer runs of a drag
     whole_ticks = {"dtick": 1} if last < 6 else {}
     return axis("iteration", -0.04 * last, 1.04 * last, showgrid=False, **whole_ticks)
