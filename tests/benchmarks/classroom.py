@@ -161,9 +161,10 @@ def report(records, faults):
 
 
 def run():
-    hall(1)
     hall(2)
-    hall(2, changes=CHANGES_EACH // 2, stop=True)
+    hall(1)
+    hall(1, changes=CHANGES_EACH // 2, seeds=False)
+    hall(2, changes=CHANGES_EACH // 2, seeds=False, stop=True)
 
 
 if __name__ == "__main__":
