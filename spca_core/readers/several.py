@@ -202,6 +202,8 @@ def _as_one_column(table: Table, options: ReadOptions) -> ReadOptions:
     if not (are_words or is_ordered(keys) or (is_whole(keys) and is_distinct(keys))):
         return options
     key, values = (f"column {column + 1}" for column in columns)
+    if not are_words and options.label_rows is None:  # No point of a spectrum is a label.
+        options = replace(options, label_rows=())
     return replace(options, name_column=key, feature_columns=(values,), features_in_rows=True)
 
 

@@ -74,10 +74,7 @@ names_annotation = _is(
     r"(area|height) max|(.* )?(max|mean|avg) ?(int|intensity|area|height)"
 )
 names_position = _is(r"chr|chrom|chromosome|strand")
-names_coefficient = _is(
-    r"((pearson|spearman|kendall)( s)?( r| rho| tau( b)?| correlation)?|corr?|cov(ariance)?|r|"
-    r"correlation( coefficient)?)"
-)
+names_coefficient = _is(r"(.* )?(pearson|spearman|kendall|[ck]orr?[eé]la\w+)( .*)?|corr?|cov\w*|r")
 names_average = _is(r".+ (mean|average|avg|median|sd|sem|stdev|cv)")
 # A block of these shows that the block beside it is the one measured, and not one part of a table.
 names_side_block = _is(r"rt|ret(ention)? time|high")

@@ -1,10 +1,12 @@
 """Time and memory of each layout at a usual size and at ten times that, and the CSV splitter.
 
-Run with ``python -m tests.benchmarks.layouts``. Times are CPU times.
+Run with ``python -m tests.benchmarks.layouts``. Times are CPU times. Memory is the peak that
+tracemalloc sees, without the file itself and without a parser's own process.
 """
 
 import csv
 import io
+import resource
 import time
 import tracemalloc
 
@@ -12,8 +14,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
+from scipy import sparse
 
 from spca_core.readers import inspect
+from tests.readers import stored
+from tests.readers.tables import names, zipped
+from tests.readers.test_parts import as_jcamp
 
 RNG = np.random.default_rng(0)
 
@@ -45,18 +51,81 @@ def undetected(scale):
     return frame.mask(frame < 0.3).to_csv(na_rep="<LOD"), frame.shape
 
 
+def annotated(scale):
+    frame = matrix(8000 * scale, 12, "M", "s")
+    return frame.assign(mzmed=100.5, rtmed=3.5, fit=0.5).to_csv(), frame.shape[::-1]
+
+
+def spectra(count):
+    axis = pd.Index(np.arange(400, 1400), name="Wavelength")
+    return [pd.Series(row, axis, name="Abs").to_csv() for row in RNG.random((count, 1000)).round(5)]
+
+
+def files(scale):
+    members = {f"leaf {i}.csv": text for i, text in enumerate(spectra(30 * scale))}
+    return zipped(members), (len(members), 1000)
+
+
+def stacked(scale):
+    return "".join(f"leaf {i}\n{t}\n" for i, t in enumerate(spectra(100 * scale))), (
+        100 * scale,
+        1000,
+    )
+
+
+def column_pairs(scale):
+    lines = zip(*(text.split() for text in spectra(100 * scale)), strict=True)
+    return "\n".join(map(",".join, lines)), (100 * scale, 1000)
+
+
+def jcamp(scale):
+    axis, rows = np.arange(400, 1400), RNG.random((20 * scale, 1000))
+    return as_jcamp({i: (axis, row) for i, row in enumerate(rows)}, "differences"), rows.shape
+
+
+def anndata(scale):
+    counts = sparse.random_array((3000 * scale, 2000), density=0.05, format="csr", rng=RNG)
+
+    def fill(file):
+        stored.put_sparse(file, "X", counts)
+        stored.put_frame(file, "obs", names("cell", counts.shape[0]))
+        stored.put_frame(file, "var", names("gene", counts.shape[1]))
+
+    return stored.hdf5(fill), counts.shape
+
+
+def r_matrix(scale):
+    values = RNG.random((500 * scale, 1000))
+    return stored.rds(values), values.shape
+
+
+def spss(scale):
+    frame = matrix(4000 * scale, 50, "s", "q")
+    return stored.spss(frame), frame.shape
+
+
+LAYOUTS = (long_table, blocks, annotated, triangle, undetected, files, stacked, column_pairs)
+FORMATS = (jcamp, anndata, r_matrix, spss)
+
+
+def clock():
+    """Some parsers run in a process of their own."""
+    used = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + used.ru_utime + used.ru_stime
+
+
 def cpu_time(work, *arguments):
     times = []
-    for _ in range(3):
-        start = time.process_time()
+    for _ in range(2):
+        start = clock()
         work(*arguments)
-        times.append(time.process_time() - start)
+        times.append(clock() - start)
     return min(times)
 
 
 def cost(write, scale):
     text, shape = write(scale)
-    content = text.encode()
+    content = text.encode() if isinstance(text, str) else text
     tracemalloc.start()
     assert inspect(content, "table").dataset.values.shape == shape
     peak = tracemalloc.get_traced_memory()[1]
@@ -85,10 +154,10 @@ def with_pandas(content):
 def run() -> None:
     print("Reading a layout at ten times its usual size")
     inspect(b"a,b\n1,2\n3,5\n", "loads the parsers")
-    for write in (long_table, blocks, triangle, undetected):
+    for write in (*LAYOUTS, *FORMATS):
         usual, large = cost(write, 1), cost(write, 10)
         print(
-            "  {:11} {:5.1f} MB {:5.2f} s {:4.0f} MB of memory;".format(write.__name__, *large),
+            "  {:12} {:5.1f} MB {:5.2f} s {:4.0f} MB of memory;".format(write.__name__, *large),
             "times the usual: size {:.1f}, time {:.1f}, memory {:.1f}".format(*large / usual),
         )
     print("Cells as text and then as numbers, by a library, in multiples of our whole reading")

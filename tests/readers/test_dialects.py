@@ -234,3 +234,9 @@ def test_titles_and_footers_are_why_no_csv_library_splits_the_text():
         pd.read_csv(io.StringIO(text), header=None, dtype=str)
     with pytest.raises(pyarrow.ArrowInvalid, match="Expected 1 columns"):
         pyarrow.csv.read_csv(io.BytesIO(text.encode()))
+
+
+def test_no_break_spaces_between_aligned_columns():
+    data = load(as_text(ROWS, " ").replace("id ", "id\u00a0"))
+    assert_values(data, X)
+    assert data.feature_names == ROWS[0][1:]

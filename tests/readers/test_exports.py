@@ -160,6 +160,14 @@ def test_a_blank_or_a_failed_sample_stays_a_sample(name):
     assert load(export("gene:id", PLAIN, f"{name}:x")).sample_names == [*S, name]
 
 
+def test_a_sample_with_an_annotations_name_is_one_click_away():
+    rows = [["gene", "RT", *S[1:]], *beside(IDS, VALUES)]
+    assert noted(load(rows), "ambiguous", '"RT"')
+    assert_values(other_reading(rows), VALUES.T)
+    regions = [f"{animal} {part}" for animal in "ab" for part in ("CV", "LV", "RV")]
+    assert_values(load([["gene", *regions], *beside(IDS, VALUES)]), VALUES.T)
+
+
 def test_a_total_before_the_samples():
     rows = [["gene", "Total", *"abcdef"], *beside(IDS, VALUES.sum(axis=1), VALUES)]
     assert_values(load(rows), VALUES.T)

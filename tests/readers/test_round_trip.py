@@ -119,7 +119,16 @@ def triangle_layout(rng, values, samples, features):
     return [["", *features], *([name, *row[:stop]] for name, row, stop in rows)]
 
 
-LAYOUTS = [long_layout, annotated_layout, block_layout, bookkeeping_layout, triangle_layout]
+def statistics_layout(rng, values, samples, features):
+    others = [["", "Sig.", *rng.random(len(values))], ["", "N", *[30] * len(values)]]
+    rows = [
+        [name, "Correlation", *row] for name, row in zip(features, values.tolist(), strict=True)
+    ]
+    return [["", "", *features], *(line for row in rows for line in (row, *others))]
+
+
+SQUARES = [triangle_layout, statistics_layout]
+LAYOUTS = [long_layout, annotated_layout, block_layout, bookkeeping_layout, *SQUARES]
 
 
 def random_layout(layout, seed):
@@ -128,7 +137,7 @@ def random_layout(layout, seed):
     samples = names(rng.choice(["s", "run ", "Größe-"]), n)
     features = [f"{rng.choice(WORDS)} {chr(97 + j)}" for j in range(p)]
     values = intensities(p, n, seed).T
-    if layout is triangle_layout:
+    if layout in SQUARES:
         values, samples = rng.choice([np.cov, np.corrcoef])(values.T).round(6), features
     text = as_text(layout(rng, values, samples, features), rng.choice(list(",;\t")))
     return text, values, samples, features

@@ -16,6 +16,8 @@ from spca_core.readers.spans import TextSpans
 from spca_core.readers.table import Job
 
 _SEP_LINE = re.compile(rb'"?sep=([\t !#-~])"?[,;\t]*\n', re.IGNORECASE)
+# Text copied from a web page is aligned with no-break spaces. Between digits they group thousands.
+_NO_BREAK = re.compile(rb"(?<!\d)\xc2\xa0|\xc2\xa0(?!\d{3}\b)")
 _LONGEST_LINE = 2**27
 _LONGEST_PRINT = 2**20
 _THREADS = 2
@@ -35,7 +37,7 @@ def read_delimited(text: bytes, job: Job, delimiter: str | None = None) -> Grid:
     job.notes.append(f"Read as text with the delimiter: {name}.")
 
     if delimiter in (SPACES, WIDE_SPACES) and len(text) < _LONGEST_PRINT:
-        text = _unwrapped(text, job)
+        text = _unwrapped(_NO_BREAK.sub(b" ", text), job)
     _check_size(text, delimiter, job)
     with ThreadPoolExecutor(_THREADS) as pool:
         splitting = pool.map(split_block, repeat(text), blocks(text), repeat(delimiter))

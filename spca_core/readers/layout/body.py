@@ -53,10 +53,10 @@ class Body:
         return bool(words > numbers and (words > 1 or len(self.numeric) <= 2))
 
     def shares_a_label(self, row: int) -> bool:
-        """Whether a row has some word in common with the next row of numbers, as data rows do."""
+        """Whether a row has one stray at most, and a word in common with the first of numbers."""
         labels = np.setdiff1d(self.columns, self.numeric)[:10]
         pairs = zip(self.grid.row(row, labels), self.grid.row(self.first, labels), strict=True)
-        return any(cell and cell == other for cell, other in pairs)
+        return self.words_in(row) <= 1 and any(cell and cell == other for cell, other in pairs)
 
     def fits(self, row: int) -> bool:
         """Whether a row could be data, however many of its values are missing."""

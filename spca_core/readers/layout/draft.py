@@ -278,7 +278,7 @@ class _Draft:
             "columns", layout.label_columns, self.described, "feature_columns"
         )
         job.notes += _label_notes("rows", layout.label_rows, self.annotated, "label_rows")
-        doubtful = (Reason.UNLIKE, Reason.RESPONSE)
+        doubtful = (Reason.UNLIKE, Reason.ALIKE, Reason.RESPONSE)
         if found := [n for n, c in layout.label_columns.items() if self.described[c] in doubtful]:
             forced = (*(self.options.feature_columns or ()), *found)
             job.offer(f"Read {listed(found, 2)} as measurements", feature_columns=forced)

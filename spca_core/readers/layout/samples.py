@@ -14,6 +14,7 @@ from spca_core.readers.layout.labels import beside_wells, ends, is_summary
 from spca_core.readers.sequences import are_fractional, is_whole
 
 _MOST_COMPARED = 200
+_MEANS = ("mean", "average", "avg", "median")
 _ABOUT_FEATURES = (
     vocabulary.names_annotation,
     vocabulary.names_identifier,
@@ -32,10 +33,15 @@ def feature_labels(view: Columns, taken: Reasons) -> Reasons:
     }
     # A heading such as "Detection Pval" may recur after every sample.
     found = {c: Reason.ANNOTATION for c in free.tolist() if view.header[c] in names}
+    if short := [column for column in found if len(view.header[column]) <= 3]:
+        run = alike_run(view, free).tolist()  # RT and SD are conditions too.
+        if len(set(run) - found.keys()) > 1:
+            found |= dict.fromkeys(set(short) & set(run), Reason.ALIKE)
     found |= _repeated_axes(view, taken, free) | beside_wells(view, free)
     left = view.without(taken | found)
     averages = [c for c in left[:1000].tolist() if vocabulary.names_average(view.header[c])]
-    if len(averages) < len(left) - 1:  # Otherwise they are all that there is.
+    has_mean = any(view.header[column].lower().endswith(_MEANS) for column in averages)
+    if has_mean and len(averages) < len(left) - 1:  # Otherwise they are all that there is.
         found |= dict.fromkeys(averages, Reason.SUMMARY)
         left = view.without(taken | found)
     for column in {*left[:1].tolist(), *left[-1:].tolist()}:
