@@ -28,11 +28,14 @@ def find_rows(grid: Grid, rows: Indices, columns: Indices) -> tuple[Indices, int
 
     A leading column says what a row holds, once for each run of rows if its cells are merged.
     """
-    for column in columns[:3].tolist() if 4 <= len(rows) <= min(6 * len(columns), 2000) else ():
+    may_hold_one = max(4, len(columns) - 6) <= len(rows) <= 6 * len(columns)
+    for column in columns[:3].tolist() if may_hold_one else ():
+        if grid.kinds[rows[0], column] != TEXT:
+            continue
         kinds = pd.Series(grid.column(column, rows)).replace("", None).ffill().fillna("")
         coefficient = next(filter(vocabulary.names_coefficient, kinds[:8]), None)
-        is_summary = kinds.map(vocabulary.names_descriptive).to_numpy(bool)
-        for found in (rows[kinds == coefficient], rows[~is_summary]):
+        summaries = list(filter(vocabulary.names_descriptive, {*kinds[:6], *kinds[-6:]}))
+        for found in (rows[kinds == coefficient], rows[~kinds.isin(summaries)]):
             if (
                 len(found) < len(rows)
                 and (square := find_columns(grid, found, columns)) is not None

@@ -137,10 +137,9 @@ class Job:
 def likeliest(sizes: Sequence[int], headings: Sequence[Sequence[str]] = ()) -> int:
     """The main table comes first, unless it is a small thing such as a cover sheet.
 
-    A known program's results go before its raw curves, which are larger.
+    A known program's results go before its raw curves or annotations, which may be larger.
     """
-    programs = [recognise(each) for each in headings]
-    results = [size * bool(p and p.long) for size, p in zip(sizes, programs, strict=False)]
+    results = [size * bool(recognise(each)) for size, each in zip(sizes, headings, strict=False)]
     sizes = results if any(results) else sizes
     largest = max(sizes)
     return next(index for index, size in enumerate(sizes) if size >= 0.75 * largest)

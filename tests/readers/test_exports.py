@@ -168,6 +168,31 @@ def test_a_sample_with_an_annotations_name_is_one_click_away():
     assert_values(load([["gene", *regions], *beside(IDS, VALUES)]), VALUES.T)
 
 
+def test_blocks_under_unknown_titles_are_told_by_their_sizes():
+    rows = export("gene:id", ("{}_vst", np.log2(OTHER)), ("{}_raw", VALUES))
+    reading = reading_of(rows)
+    assert_values(reading.dataset, VALUES.T)
+    assert reading.blocks == ("raw", "vst")
+    assert noted(reading.dataset, "ambiguous", "block")
+    assert load(export("gene:id", ("{}_input", OTHER / 8), ("{}_bound", VALUES))).n == 12
+
+
+def test_a_sample_called_total_is_no_sum_beside_its_replicate():
+    samples = ["Total", "Total_2", "Nuc", "Nuc_2", "Cyt", "Cyt_2"]
+    header = ["Protein IDs", "Majority protein IDs", *map("LFQ intensity {}".format, samples)]
+    assert load([header, *beside(IDS, IDS, VALUES)]).sample_names == samples
+
+
+def test_numbered_samples_go_before_a_larger_table_about_the_metabolites():
+    samples = ["6007", "6014", "6002"]
+    head = [["DATA_START"], ["Samples", *samples], ["Factors", *["Diet:a", "Diet:b", "Diet:a"]]]
+    about = [["METABOLITES_START"], ["name", *"uvwxyz"], *beside(IDS, OTHER)]
+    rows = [*head, *beside(IDS, counts(30, 3)), ["DATA_END"], *about]
+    data = load(as_text(rows, "\t"))
+    assert_values(data, counts(30, 3).T)
+    assert data.sample_names == samples
+
+
 def test_a_total_before_the_samples():
     rows = [["gene", "Total", *"abcdef"], *beside(IDS, VALUES.sum(axis=1), VALUES)]
     assert_values(load(rows), VALUES.T)

@@ -1,9 +1,9 @@
 """Lines of delimited text become cells.
 
-The csv module takes over wherever quotes do more than wrap a cell, but on plain numbers it is two
-to seven times slower than the whole reading. Arrow and pandas want rows of one length, which titles
-and footers are not (test_titles_and_footers_are_why_no_csv_library_splits_the_text), and are over
-five times slower on a wide table (tests/benchmarks/layouts.py).
+The csv module takes over wherever quotes do more than wrap a cell, but on plain numbers it is
+slower than all our reading. Arrow and pandas want rows of one length, which titles and footers are
+not (test_titles_and_footers_are_why_no_csv_library_splits_the_text), and are several times slower
+on a wide table (tests/benchmarks/layouts.py).
 """
 
 import csv

@@ -4,6 +4,8 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass
 
+import numpy as np
+
 from spca_core.errors import InputError
 from spca_core.readers import programs, vocabulary
 from spca_core.readers.grid import spread
@@ -61,6 +63,27 @@ def find_blocks(view: Columns, described: Reasons, *, is_known: bool) -> list[Bl
     return []
 
 
+def find_blocks_by_size(view: Columns, described: Reasons) -> list[Block]:
+    """Blocks under unknown titles, of which the first is thirty times the size of any other."""
+    free = view.without(described).tolist()
+    for form in (
+        r"(?P<sample>.+)[ _.](?P<title>[^ _.]+)",
+        r"(?P<title>[^ _.]+)[ _.](?P<sample>.+)",
+    ):
+        found: dict[str, dict[int, str]] = defaultdict(dict)
+        for column in free if len(free) <= 2000 else ():
+            if match := re.fullmatch(form, view.header[column][:200]):
+                found[match["title"]][column] = match["sample"]
+        blocks = [Block(title, samples) for title, samples in found.items() if len(samples) > 2]
+        if len(blocks) < 2 or len({frozenset(block.samples.values()) for block in blocks}) > 1:
+            continue
+        sizes = [np.median(view.sizes(np.array(list(block.samples)))) for block in blocks]
+        order = np.argsort(sizes)[::-1]
+        if sizes[order[0]] - sizes[order[1]] > 1.5:
+            return [blocks[place] for place in order]
+    return []
+
+
 def _titled_blocks(header: list[str], columns: list[int]) -> list[Block]:
     patterns = [
         (rank, re.compile(form.format(quantity), re.IGNORECASE))
@@ -73,14 +96,17 @@ def _titled_blocks(header: list[str], columns: list[int]) -> list[Block]:
         if matches := [(m, rank) for rank, form in patterns if (m := form.fullmatch(name))]:
             match, rank = min(matches, key=lambda each: len(each[0]["sample"]))
             title = name[: match.start("sample")] + name[match.end("sample") :]
-            if not (_TOTAL.fullmatch(match["sample"]) or _is_part(name)):
+            if not _is_part(name):
                 found[rank, title.removesuffix("[]").strip(_PUNCTUATION)][column] = match["sample"]
     ranked = sorted(found.items(), key=lambda item: item[0][0])
-    return [Block(title, _without_sums(each)) for (_, title), each in ranked if len(each) > 1]
+    blocks = (Block(title, _without_sums(samples)) for (_, title), samples in ranked)
+    return [block for block in blocks if len(block.samples) > 1]
 
 
 def _without_sums(samples: dict[int, str]) -> dict[int, str]:
-    """Beside "1 setA" and "1 setB", a bare channel "1" is their sum."""
+    """Beside "1 setA" and "1 setB" a bare "1" is their sum. Beside "Total_2", "Total" is none."""
+    stems = {sample.rstrip("0123456789 _.-") for sample in samples.values() if sample[-1].isdigit()}
+    samples = {c: s for c, s in samples.items() if s in stems or not _TOTAL.fullmatch(s)}
     channels = {sample for sample in samples.values() if sample.isdecimal()}
     others = {column: sample for column, sample in samples.items() if sample not in channels}
     return others if channels == {re.split("[ .]", s)[0] for s in others.values()} else samples

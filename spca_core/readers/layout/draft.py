@@ -8,7 +8,7 @@ from spca_core.errors import InputError
 from spca_core.readers import programs, square, vocabulary
 from spca_core.readers.grid import Grid, Indices
 from spca_core.readers.layout import keys, labels, naming, samples
-from spca_core.readers.layout.blocks import Block, choose_block, find_blocks
+from spca_core.readers.layout.blocks import Block, choose_block, find_blocks, find_blocks_by_size
 from spca_core.readers.layout.columns import Columns, Reason, Reasons, text_columns
 from spca_core.readers.layout.extent import Extent, extent_of_matrix, find_extent
 from spca_core.readers.layout.long import find_pivot
@@ -214,6 +214,10 @@ class _Draft:
         # Columns such as "nucleus area" and "cell area" are all features of an ordinary table.
         is_wanted = orientation.features_in_rows or guess.features_in_rows
         is_wanted |= any(vocabulary.names_side_block(block.name) for block in blocks)
+        if not blocks and orientation.features_in_rows:
+            blocks = find_blocks_by_size(self._table(), self.described)
+            if blocks and self.options.block is None:
+                job.notes.append("Which block of columns is meant is ambiguous: took the largest.")
         numeric = [b for b in blocks if Reason.TEXT not in map(self.described.get, b.samples)]
         if chosen := choose_block(numeric, job, by_default=is_wanted):
             self._keep_only(chosen, blocks)

@@ -27,6 +27,7 @@ _HEADINGS = (
     vocabulary.names_calendar,
     vocabulary.names_class,
     vocabulary.names_time,
+    lambda word: word.lower() == "samples",
 )
 
 

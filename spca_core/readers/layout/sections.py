@@ -57,9 +57,14 @@ def choose_section(grid: Grid, comments: Mask, options: ReadOptions, job: Job) -
         return replace(below[0], start=0) if below else whole
     sizes = [int(grid.figures[section.data].sum()) for section in sections]
     names = [_name(number, section, grid) for number, section in enumerate(sections, start=1)]
-    width = np.arange(min(grid.width, 200))
-    heads = [grid.row(max(s.data[0] - 1, 0), width) for s in sections] if len(sections) > 1 else []
+    heads = [_headings(section, grid) for section in sections] if len(sections) > 1 else []
     return sections[job.choose("stacked table", names, likeliest(sizes, heads))]
+
+
+def _headings(section: Section, grid: Grid) -> list[str]:
+    first, columns = section.data[0], np.arange(min(grid.width, 60))
+    rows = range(max(first - 2, section.start), min(first + 2, section.stop))
+    return [*grid.column(0, np.array(rows)), *grid.row(max(first - 1, 0), columns)]
 
 
 def no_numbers() -> InputError:
