@@ -55,6 +55,11 @@ def test_it_finds_nothing_in_pure_noise(noise, m):
 
 
 @pytest.mark.parametrize("seed", range(3))
+def test_tied_neighbours_are_no_component_even_if_one_is_asked_for(seed):
+    assert fit(sp.simulate(600, 200, spikes=[], noise="correlated", random_state=seed), 1).m == 0
+
+
+@pytest.mark.parametrize("seed", range(3))
 def test_rare_counts_that_line_up_by_chance_are_no_component(seed):
     rng = np.random.default_rng(seed)
     assert fit(rng.poisson(rng.lognormal(-2, 1.5, 1000), (150, 1000))).m == 0

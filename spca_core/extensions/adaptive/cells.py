@@ -12,14 +12,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from spca_core.caching import cached_property
+from spca_core.extensions.adaptive.cleaning import clip, middle, observation_weights, ratio
 from spca_core.extensions.covariance import chunks
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
 
-_CLIP = 3.0  # standard deviations
-# No more than this share of a feature is clipped at either end: more would be a group, not a fault.
-_MOST_CLIPPED = 0.015
-_LEAST_WEIGHT = 1e-100
 # An observation of less weight than this has set the features' units, by which it was measured.
 _WILD, _MOST_REWEIGHINGS = 0.01, 4
 
@@ -173,7 +170,7 @@ class DenseCells(Cells):
     def cleaned(self, scores: Array, loadings: Array) -> Self:
         values = self.without(scores, loadings).values
         parts = list(chunks(self.p, self.n))
-        middles = np.concatenate([_middle(values[part]) for part in parts])
+        middles = np.concatenate([middle(values[part]) for part in parts])
         for part in parts:
             values[part] -= middles[part, None] * self._present(part)
         weights, fractions = self._weights(values, np.ones(self.n))
@@ -186,11 +183,11 @@ class DenseCells(Cells):
         for part in parts:
             block, present = values[part], self._present(part)
             block *= roots
-            _clip(block, self.counts[part])
+            clip(block, self.counts[part])
             constant = roots * present
             offsets = middles[part]
             if self.centred:
-                offsets = -_ratio(block @ roots, constant @ roots)
+                offsets = -ratio(block @ roots, constant @ roots)
             block += offsets[:, None] * constant + np.dot(loadings[part], fitted.T) * present
         return replace(self, values=values, weights=weights, fractions=fractions)
 
@@ -209,9 +206,9 @@ class DenseCells(Cells):
         sizes = np.zeros(self.n)
         for part in chunks(self.p, self.n):
             lengths = np.abs(residual[part])
-            sizes += _ratio(self.counts[part], lengths @ roots) @ lengths
+            sizes += ratio(self.counts[part], lengths @ roots) @ lengths
         seen = np.full(self.n, self.p) if self.present is None else self.present.sum(axis=0)
-        return _observation_weights(_ratio(sizes, seen) ** 2, seen)
+        return observation_weights(ratio(sizes, seen) ** 2, seen)
 
     def _residual(self, scores: Array, loadings: Array, part: slice | Indices) -> Array:
         block: Array = np.dot(loadings[part], -scores.T)
@@ -270,10 +267,10 @@ class SparseCells(Cells):
 
     def cleaned(self, scores: Array, loadings: Array) -> Self:
         left = self.without(scores, loadings)
-        precisions = _ratio(np.ones(self.p), left.squares)
+        precisions = ratio(np.ones(self.p), left.squares)
         sizes = _squares_less(self.values.T, left.scores, left.loadings, precisions)
         # It is the stored cells that tell an observation's size.
-        weights, fractions = _observation_weights(sizes, np.full(self.n, self.values.nnz / self.n))
+        weights, fractions = observation_weights(sizes, np.full(self.n, self.values.nnz / self.n))
         roots = np.sqrt(weights)[:, None]
         values = (self.values * roots.T).tocsr()
         means = self.centred * (values @ roots) / weights.sum()
@@ -296,37 +293,3 @@ def _squares_less(matrix: Any, left: Array, right: Array, weights: Array) -> Arr
     weighted = weights[:, None] * right
     taken = np.vecdot(left, 2 * (matrix @ weighted) - left @ (right.T @ weighted))
     return np.asarray(np.maximum(matrix.power(2) @ weights - taken, 0.0))
-
-
-def _observation_weights(variances: Array, cells: Array) -> tuple[Array, Array]:
-    """Weights and fractions. Both are 1 unless chance would not give such a relative variance:
-    then the weight is one over a large one, and the fraction is a small one."""
-    seen = variances > 0
-    if not seen.any():
-        return np.ones(len(variances)), np.ones(len(variances))
-    relative = np.minimum(variances / np.median(variances[seen]), 1 / _LEAST_WEIGHT)
-    by_chance = (1 + np.sqrt(2 * np.log(len(variances)))) * 1.5 / np.sqrt(np.maximum(cells, 1))
-    noisy, quiet = relative > np.exp(by_chance), relative < np.exp(-by_chance)
-    return 1 / np.where(noisy, relative, 1.0), np.where(quiet & (cells > 0), relative, 1.0)
-
-
-def _middle(block: Array) -> Array:
-    ordered, n = np.sort(block), block.shape[1]  # several times as fast as np.median
-    return np.asarray((ordered[:, n // 2] + ordered[:, (n - 1) // 2]) / 2)
-
-
-def _clip(block: Array, counts: Array) -> None:
-    """In place. The standard deviations leave out the cells that may be clipped."""
-    most = int(np.ceil(_MOST_CLIPPED * block.shape[1]))
-    if block.shape[1] <= _CLIP**2 + 1:  # so few cells cannot lie that far out
-        return
-    ordered = np.sort(block)
-    low, high = ordered[:, [most]], ordered[:, [-1 - most]]
-    inner = ordered.clip(low, high, out=ordered)
-    reach = _CLIP * np.sqrt(_ratio(np.vecdot(inner, inner), counts))[:, None]
-    block.clip(np.minimum(low, -reach), np.maximum(high, reach), out=block)
-
-
-def _ratio(above: Any, below: Any) -> Array:
-    """Zero where `below` is."""
-    return np.asarray(np.where(below > 0, above, 0.0) / np.where(below > 0, below, 1.0))

@@ -132,7 +132,7 @@ class Search:
         ratios = np.maximum([found, found / expected], 1.0)
         whole, beyond = residual.freedom / 2 * (ratios - 1 - np.log(ratios))
         # Picking the best place among p is worth about log p.
-        return float(gain - (whole - beyond)) if beyond > np.log(residual.p) else 0.0
+        return float(gain - (whole - beyond)) if beyond > np.log(residual.p) else -np.inf
 
     def _beats_chance(self, gain: float, breadth: float) -> bool:
         """Whether no shuffled table gains as much. The closer the call, the more are tried.
