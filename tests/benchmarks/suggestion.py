@@ -45,12 +45,12 @@ def first_answers(tables):
 
 
 def depth_and_treatment(tables):
-    for name, data, classes, _ in tables:
-        scores = sp.fit(data, **sp.suggest(data)).scores
+    for name, data, classes, (prepared,) in tables:
+        both = sp.fit(data, **sp.suggest(data)).scores, dense_scores(prepared, 2)
         known = {"depth": data.values.sum(1), "treatment": classes == classes[0]}
         for what, values in known.items():
-            found = np.abs(np.corrcoef(values, scores.T)[0, 1:]).round(2)
-            print(f"{name}: the components' correlations with {what} are {found}")
+            ours, expert = (np.abs(np.corrcoef(values, z.T)[0, 1:]).round(2) for z in both)
+            print(f"{name}: correlations with {what} are {ours}, and the expert's {expert}")
 
 
 def wide_tables(n=100, p=20_000):
