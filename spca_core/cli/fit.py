@@ -13,7 +13,7 @@ from spca_core.analysis.projection import project, read_alike
 from spca_core.api import fit
 from spca_core.cli import cluster
 from spca_core.cli.fit_flags import MEGABYTE, add_flags
-from spca_core.cli.fit_setup import applicable, kept, requested
+from spca_core.cli.fit_setup import applicable, in_place_of, kept, requested
 from spca_core.data.dataset import Dataset
 from spca_core.data.intake import as_dataset
 from spca_core.data.simulation import draw
@@ -61,6 +61,7 @@ def _fit(
     with _progress() as show:
         if options.auto:
             advice = advise(as_dataset(data, limits=limits), show)
+            stated = in_place_of(advice.get("n_nonzero"), stated)
             taken = applicable(advice, stated)
             setup = replace(setup, settings=Settings(**taken, **stated))
             reasons = {name: advice.reasons[name] for name in taken}

@@ -28,6 +28,7 @@ def requested(options: argparse.Namespace, limits: Limits) -> tuple[Setup, dict[
     changes, overrides = given(options, Settings), given(options, ReadOptions)
     if "gamma" in changes:  # a saved budget would leave it without effect
         changes.setdefault("n_nonzero", None)
+    changes = in_place_of(setup.settings.n_nonzero, changes)
     if not options.files and setup.source == FILE:
         raise InputError(
             "There is no data. Name a FILE, or --settings for a simulation or example."
@@ -42,6 +43,12 @@ def requested(options: argparse.Namespace, limits: Limits) -> tuple[Setup, dict[
         read_options=replace(setup.read_options, **overrides),
     )
     return setup, {name: getattr(setup.settings, name) for name in (*stated, *changes)}
+
+
+def in_place_of(budget: object, changes: dict[str, Any]) -> dict[str, Any]:
+    """A length that takes the place of "auto" gives lists of the same kind, as in the app."""
+    is_fixed = budget == "auto" and changes.get("n_nonzero") not in (None, "auto")
+    return {"distinct": True} | changes if is_fixed else changes
 
 
 def applicable(advice: Mapping[str, Any], stated: Mapping[str, Any]) -> dict[str, Any]:

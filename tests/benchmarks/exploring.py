@@ -6,7 +6,7 @@ import pandas as pd
 from tests.browser import harness
 from tests.browser.charts import chart, lasso, middle_of
 
-SIZES, FEATURES, REPEATS = (500, 50_000), 20, 5
+SIZES, FEATURES, REPEATS = (500, 50_000), 20, 3
 
 # From the last release of the mouse to the first frame that shows `selector`.
 _TIME_UNTIL = """(selector) => {
@@ -45,7 +45,7 @@ def _results_of(browser, server, n):
     table = pd.DataFrame(values.round(3)).add_prefix("g").rename(index="cell{}".format)
     table.insert(0, "type", np.array(["B", "T", "NK"])[group])
     content = table.rename_axis("id").to_csv().encode()
-    page = harness.open_page(browser, f"{server.url}/Data")
+    page = harness.open_page(browser, f"{server.url}/Data?n=60&p=64")
     page.locator("input[type=file]").first.set_input_files(
         {"name": "cells.csv", "mimeType": "text/csv", "buffer": content}
     )
@@ -79,8 +79,9 @@ def _explore(page):
     times["lasso to its panel"] = until(drawn("selection"), draw_lasso)
     leave_out = page.get_by_role("button", name="Leave out").click
     times["leave out and refit"] = until(drawn("associations"), leave_out)
-    page.get_by_role("button", name="Undo").click()
-    harness.settle(page)
+    for name in ("Undo", "Clear"):  # undoing brings the selection back too
+        page.locator(f'button:has-text("{name}"):visible').click()
+        harness.settle(page)
     times["open the outlier map"] = until(drawn("outliers"), tab("Observations"))
     times["open the scores"] = until(drawn("scores"), tab("Scores"))
     return times

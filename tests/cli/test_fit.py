@@ -209,13 +209,19 @@ def without_drawing(without_figures, monkeypatch):
 
 
 @pytest.mark.usefixtures("without_drawing")
-def test_auto_applies_the_suggestions_says_why_and_saves_their_values(fit, counts, tmp_path):
+def test_auto_applies_the_suggestions_says_why_and_saves_their_values(
+    fit, counts, tmp_path, monkeypatch
+):
     advice = sp.suggest(sp.read(counts))
     assert advice["log"]
     text = fit(counts, "--auto", "--out", tmp_path)
     assert all(reason in text for reason in advice.reasons.values())
     assert written_setup(tmp_path).settings == Settings(**advice)
     assert "suggest(" not in (tmp_path / "reproduce.py").read_text()
+    monkeypatch.setattr(sys, "argv", ["reproduce.py"])
+    again = runpy.run_path(str(tmp_path / "reproduce.py"))["result"]
+    scores = cases.frame((tmp_path / "scores.csv").read_bytes())
+    assert np.array_equal(again.scores, scores.filter(like="component"))
 
     (tmp_path / "own.json").write_text('{"version": 1, "settings": {"m": 2, "scale": true}}')
     flags = ["--no-log", "--gamma", 2, "--m", 3, "--settings", tmp_path / "own.json"]
@@ -223,6 +229,13 @@ def test_auto_applies_the_suggestions_says_why_and_saves_their_values(fit, count
     assert (advice.reasons["normalize"] in text, advice.reasons["log"] in text) == (True, False)
     left = {name: advice[name] for name in ("normalize", "min_count") if name in advice}
     assert written_setup(tmp_path).settings == Settings(m=3, scale=True, gamma=2, **left)
+
+
+def test_a_length_in_place_of_auto_keeps_the_lists_distinct(fit, counts, tmp_path):
+    path = saved(tmp_path, Setup(source=FILE, settings=Settings(m=2, n_nonzero="auto")))
+    for start in (["--auto"], ["--settings", path]):
+        assert "--n-nonzero 9 --distinct" in fit(counts, *start, "--n-nonzero", 9)
+    assert "--distinct" not in fit(counts, "--auto", "--n-nonzero", 9, "--no-distinct")
 
 
 @pytest.mark.usefixtures("without_drawing")
