@@ -156,7 +156,7 @@ def wide_upload(browser, server, folder):
 
     def upload():
         page.locator("input[type=file]").first.set_input_files(folder / "wide.csv")
-        page.get_by_text("20,000 features").wait_for()
+        page.get_by_text("observations × 20,000 features").wait_for()
 
     def open_page(name):
         page.get_by_test_id("stTopNavLink").filter(has_text=name).first.click()

@@ -46,9 +46,10 @@ def methods_section() -> None:
         st.info(STOP_EXPLANATIONS[StopReason.NO_SPIKES], icon=":material/info:")
         return
     rounds = 2 if compare.yardstick(problem, settings.m) == "held_out" else 1
-    with st.container():
-        if settings.n_nonzero is not None:
-            st.caption(f"Only ITSPCA is held to the budget. {FAVOURS_LONG_LISTS * (rounds == 2)}")
+    told = "Refined ITSPCA and Adaptive go beyond the paper."
+    if settings.n_nonzero is not None:
+        told += f" Only ITSPCA is held to the budget. {FAVOURS_LONG_LISTS * (rounds == 2)}"
+    st.caption(told)
     run_steps(
         "compare_methods",
         (loaded.data_key(), settings),

@@ -14,7 +14,8 @@ $\pm\gamma_{nj}$; and orthonormalises what is left to get the next $Q$.
   resolution level, coarse at the top, and a stick's length is proportional to its coefficient.
 - **Pin** keeps the run on show as a grey ghost, to compare the next one with. The link carries it.
 - The shaded **adaptive** stretch, with that method, goes beyond the paper: each sweep regresses the
-  features on the scores, gives each its own noise level, and shrinks it by a learnt prior.
+  features on the scores, gives each its own noise level, and shrinks it by a learnt prior. Its
+  first step holds the whole search for components, hence the jump.
 
 After a click on the player, Space plays and the arrow keys step.
 """

@@ -41,7 +41,7 @@ class Course(NamedTuple):
         sweeps = [step.index for step in self.trace.result.history if step.stage == Stage.ADAPTIVE]
         if not sweeps:
             return []
-        label = {"text": "adaptive", "textposition": "top left", "font": {"size": 11}}
+        label = {"text": "adaptive", "textposition": "top right", "font": {"size": 11}}
         stretch = {"type": "rect", "x0": sweeps[0] - 0.5, "x1": sweeps[-1] + 0.5, "label": label}
         return [stretch | {"fillcolor": GRID, "line": {"width": 0}, "layer": "below"}]
 
