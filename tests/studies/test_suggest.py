@@ -4,6 +4,7 @@ import pytest
 import scipy.sparse
 
 import spca_core as sp
+from spca_core.data.wavelets import WaveletBasis
 from tests.studies import kinds
 
 COUNTS = {"normalize", "log", "pseudocount", "min_count"}
@@ -179,6 +180,19 @@ def test_sparse_components_in_noise_that_is_not_white_get_the_adaptive_method(no
     result = first_answer(drawn)
     assert (result.settings.method, result.m) == ("adaptive", 2)
     assert result.loss < 0.2
+
+
+def test_a_few_wild_rows_are_no_component():
+    x = np.random.default_rng(0).normal(size=(150, 600))
+    x[:5] *= 5
+    assert first_answer(x).m == 0
+
+
+def test_curves_are_not_explained_away_as_noise_in_their_wavelet_coefficients():
+    rng = np.random.default_rng(0)
+    sizes = rng.lognormal(0, 0.8, 200) / np.arange(1, 257)[:, None] ** 1.5
+    curves = WaveletBasis.on_all("sym8", 256).synthesise(sizes * rng.normal(size=(256, 200))).T
+    assert first_answer(pd.DataFrame(curves, columns=range(400, 656))).reconstructed_ratio >= 0.9
 
 
 def test_a_covariance_matrix_is_taken_with_its_number_of_observations():

@@ -71,7 +71,12 @@ def _for_learnt_noise(
             Suggestion("m", m, f"{_standing_out(m)}."),
             Suggestion("method", "adaptive", reason),
         ]
-    if is_wild and not solve(problem, replace(prepared, method="adaptive")).m:
+    # A wavelet coefficient's own variance is a pattern across many features, and so no noise.
+    if (
+        is_wild
+        and not problem.wavelets
+        and not solve(problem, replace(prepared, method="adaptive")).m
+    ):
         reason = f"{not_white}, and no component stands out once that is allowed for."
         return [Suggestion("method", "adaptive", reason)]
     return []
