@@ -2,7 +2,8 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -100,9 +101,16 @@ def kept_by_workers(vectors: Array, values: Any) -> Any:
     The scheduler keeps a copy of what is persisted, though not of what is scattered, so the loss
     of a worker loses nothing.
     """
+    with sending_vectors():
+        return da.from_array(vectors, (-1, values.chunks[1]), name=False).persist()
+
+
+@contextmanager
+def sending_vectors() -> Iterator[None]:
+    """Dask would take a few rows of p numbers for data, and advise against sending them."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        return da.from_array(vectors, (-1, values.chunks[1]), name=False).persist()
+        yield
 
 
 def by_rows(thin: Array, values: Any) -> Any:

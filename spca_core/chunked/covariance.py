@@ -45,7 +45,12 @@ class ChunkedCovariance(DataCovariance):
         return _gram("covariances of a few features", self._prepared(features)) / self.n
 
     def _row_gram(self, features: Indices) -> Array:
-        return _gram("ordinary PCA", self._prepared(features).T)
+        if len(self.values.chunks[0]) > 1:
+            return _gram("ordinary PCA", self._prepared(features).T)
+        places = [own - first for own, first in blocks.by_columns(features, self.values)]
+        grid = blocks.on_each(_row_gram, self.values, self.statistics, blocks.by_chunk(places))
+        needed = grid[0, [own.size > 0 for own in places]]
+        return np.asarray(blocks.compute("ordinary PCA", blocks.combined(needed))[0])
 
     def _prepared(self, features: Indices) -> Any:
         if 2 * len(features) > self.p:  # cheaper than a copy of nearly every block
@@ -83,7 +88,8 @@ def project(values: Any, mean: Array, weights: Array, thin: Array) -> Array:
     ]
     grid = blocks.on_each(_scores, values, blocks.by_chunk(shares))
     needed = grid[:, [share.places.size > 0 for share in shares]]
-    return np.concatenate(blocks.compute("scores", *map(blocks.combined, needed)))
+    with blocks.sending_vectors():
+        return np.concatenate(blocks.compute("scores", *map(blocks.combined, needed)))
 
 
 class _Share(NamedTuple):
@@ -111,6 +117,10 @@ def _back_project(block: Any, statistics: Array, scores: Array) -> Array:
 
 def _squared_lengths(block: Any, statistics: Array) -> Array:
     return as_dense(block, statistics).squared_lengths()
+
+
+def _row_gram(block: Any, statistics: Array, places: Any) -> Array:
+    return as_dense(block, statistics)._row_gram(places.item())
 
 
 def _gram(purpose: str, tall: Any) -> Array:

@@ -58,8 +58,8 @@ def on_cluster(options: argparse.Namespace, reading: ReadOptions) -> Iterator[Da
     """The data, which can be worked on until the block ends."""
     if not all(map(find_spec, ("dask", "distributed", "zarr"))):
         raise InputError(
-            "A Zarr store, or a .npy file beyond --max-file-mb, is fitted with Dask. Install it "
-            'with pip install "spca-explorer[dask]".'
+            "A Zarr store, or a .npy file beyond --max-file-mb, is fitted with Dask. Install the "
+            'dask extra: pip install ".[dask]" in a copy of the project.'
         )
     from distributed import KilledWorker
 
@@ -138,17 +138,20 @@ def _local_cluster(options: argparse.Namespace) -> Any:
 
 def local_cluster(workers: int, memory: str = "auto") -> Any:
     """Processes of one thread each, which only this machine can reach."""
+    import dask
     from distributed import LocalCluster
 
-    return LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        memory_limit=memory,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",  # Dask serves its health checks even with no dashboard
-        scheduler_kwargs={"dashboard": False},
-        silence_logs=logging.CRITICAL,
-    )
+    # Dask would drop a worker's copy of the features' means, and fetch it again on the next pass.
+    with dask.config.set({"distributed.scheduler.active-memory-manager.start": False}):
+        return LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            memory_limit=memory,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",  # Dask serves health checks even with no dashboard
+            scheduler_kwargs={"dashboard": False},
+            silence_logs=logging.CRITICAL,
+        )
 
 
 def _with_progress(client: Any) -> Callable[[str, Sequence[Any]], Sequence[Any]]:

@@ -5,7 +5,17 @@ import importlib
 import os
 import platform
 
-PARTS = ("fitting", "large", "reading", "layouts", "app", "exploring", "classroom")
+PARTS = (
+    "fitting",
+    "wide",
+    "large",
+    "cluster",
+    "reading",
+    "layouts",
+    "app",
+    "exploring",
+    "classroom",
+)
 ACCURACY = ("refinement", "adaptive", "tuning", "suggestion")
 
 parser = argparse.ArgumentParser(description=__doc__)

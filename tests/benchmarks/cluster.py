@@ -16,7 +16,7 @@ from tests.chunked.watching import bytes_by_step, planted, truth
 
 SPIKES = (100, 75, 50, 25)
 CHUNKS = 8
-POWER_STEPS = (0, 2, 6)
+POWER_STEPS = (0, 2, 4)
 
 
 def traffic(client):
@@ -51,7 +51,7 @@ def beside_svd(client, path):
         began = time.perf_counter()
         basis = basis_of()
         taken, loss = time.perf_counter() - began, sp.subspace_loss(basis, true)
-        print(f"{name}: {taken:.1f} s, loss {loss:.4f}", flush=True)
+        print(f"{name}: {taken:.1f} s, loss {loss:.4f}; peaks so far: {_peaks(client)}", flush=True)
 
     def svd(steps):
         # The data have mean zero, so it is spared the pass that would centre them.
@@ -61,11 +61,13 @@ def beside_svd(client, path):
         return vt.compute().T
 
     client.run(_load_the_package)
+    began = time.perf_counter()
+    values.sum().compute()
+    print(f"one pass that only sums: {time.perf_counter() - began:.1f} s")
     report("sp.fit", lambda: sp.fit(values, len(SPIKES)).basis)
-    print(f"  peak memory of the workers: {_peaks(client)}")
+    report("sp.fit, ordinary PCA", lambda: sp.fit(values, len(SPIKES), method="pca").basis)
     for steps in POWER_STEPS:
         report(f"svd_compressed, {steps} power steps", lambda steps=steps: svd(steps))
-    print(f"  peak memory of the workers: {_peaks(client)}")
     print(f"workers lost: {len(workers - set(client.scheduler_info()['workers']))}")
 
 
@@ -77,9 +79,9 @@ def _peaks(client):
     def peak():
         import resource
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
 
-    return ", ".join(f"{kilobytes / 1e3:.0f} MB" for kilobytes in client.run(peak).values())
+    return f"{max(client.run(peak).values()):.0f} MB a worker, {peak():.0f} MB the client"
 
 
 def run():

@@ -3,6 +3,7 @@
 import os
 import runpy
 import signal
+import sys
 
 import dask.array as da
 import numpy as np
@@ -47,10 +48,10 @@ def test_the_cluster_listens_on_this_machine_alone(client):
 
 @pytest.mark.parametrize("options", [{}, {"n_nonzero": 20, "threshold": "soft"}])
 def test_what_travels_in_an_iteration_does_not_grow_with_p(client, options):
+    # Each of the two chunks may change workers once, and its means then follow it. So at least one
+    # of three iterations is free of that, however busy the machine is.
     narrow, wide = (
-        np.median(
-            bytes_by_step(client, planted(N, p, 4), m=2, stop="theory", max_iter=4, **options)
-        )
+        min(bytes_by_step(client, planted(N, p, 2), m=2, stop="theory", max_iter=4, **options))
         for p in (4000, 100_000)
     )
     assert wide < 1.5 * narrow
@@ -103,6 +104,12 @@ def test_the_command_starts_a_cluster_and_its_script_repeats_the_fit(stored, tmp
 def test_mistakes_are_explained_before_a_cluster_starts(stored, capsys, words, message):
     assert main(["fit", str(stored[0] / words[0]), *words[1:]]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_without_the_extra_the_command_says_how_to_get_it(stored, capsys, monkeypatch):
+    monkeypatch.setitem(sys.modules, "zarr", None)
+    assert main(["fit", str(stored[0] / "group.zarr/X")]) == 2
+    assert 'pip install ".[dask]"' in capsys.readouterr().err
 
 
 def test_the_answer_is_the_same_after_a_worker_is_killed(client, stored):

@@ -36,6 +36,7 @@ CASES = {
     "huge": (X * 1e200, {"m": 2}),
     "scaled": (X, {"m": 2, "scale": True, "threshold": "scad"}),
     "budget": (X, {"n_nonzero": [12, 5]}),
+    "distinct lists": (X, {"m": 2, "n_nonzero": 12, "distinct": True}),
     "shortest lists": (X, {"m": 2, "n_nonzero": "auto"}),
     "tied budget": (np.tile(X[:, :300], 2), {"m": 1, "n_nonzero": 5, "threshold": "soft"}),
     "counts": (COUNTS, {"m": 2, "normalize": "total", "log": True, "min_count": 200}),

@@ -48,7 +48,8 @@ def truth(p, m, k=20):
 def bytes_by_step(client, values, **options):
     """For each iteration after the first, all that the client, scheduler and workers send.
 
-    That includes tasks and heartbeats. The scheduler must be in this process.
+    That includes the tasks, but not heartbeats, which follow the clock. The scheduler must be in
+    this process.
     """
 
     def sent():
@@ -62,9 +63,10 @@ def _sent_by_this_process():
     if not hasattr(TCP, "sent"):
         write, TCP.sent = TCP.write, 0
 
-        async def counted(*arguments, **options):
-            size = await write(*arguments, **options)
-            TCP.sent += size
+        async def counted(comm, message, *arguments, **options):
+            size = await write(comm, message, *arguments, **options)
+            if not (isinstance(message, dict) and message.get("op") == "heartbeat_worker"):
+                TCP.sent += size
             return size
 
         TCP.write = counted
