@@ -189,21 +189,22 @@ def peers(_):
 
 
 def speed(_):
-    def median_time(fit, n=150, p=1000):
-        draws = (draw("gaussian", n, p, (18, 9), 20, seed)[0] for seed in seeds(3))
-        return np.median([timed(fit, x)[1] for x in draws])
-
     def ours(x):
         return sp.fit(x, 2, method="adaptive")
 
-    base = median_time(ours)
-    print(f"150 × 1000: {base:.2f} s of CPU")
+    cases = {f"adaptive, {n} × {p}": (ours, n, p) for n, p in product((150, 600), (1000, 4000))}
     for penalty in (1, 2.25, 3):
-        theirs = median_time(SparsePCA(2, alpha=penalty, random_state=0).fit)
-        print(f"  SparsePCA at penalty {penalty}: {theirs:.2f} s; ours over it {base / theirs:.2f}")
-    for n, p in ((600, 1000), (150, 4000), (600, 4000)):
-        cells, slower = n * p / 150_000, median_time(ours, n, p) / base
-        print(f"{n} × {p}: {cells:g} times the cells, {slower:.1f} times the time")
+        model = SparsePCA(2, alpha=penalty, random_state=0)
+        cases[f"SparsePCA at penalty {penalty}, 150 × 1000"] = (model.fit, 150, 1000)
+    # The cases take turns, so that a busy spell slows all alike.
+    times = pd.DataFrame(
+        {
+            name: timed(fit, draw("gaussian", n, p, (18, 9), 20, seed)[0])[1]
+            for name, (fit, n, p) in cases.items()
+        }
+        for seed in seeds(5)
+    ).median()
+    show(pd.DataFrame({"seconds of CPU": times, "over the first": times / times.iloc[0]}))
 
 
 def tables(_):
