@@ -29,7 +29,8 @@ def association_figure(found: Associations, most: int = MOST_LABELS) -> go.Figur
         f"<i>{name}</i>" if k >= labels else name
         for k, name in zip(shown, plain_names(names, 18 if m < 7 else 13), strict=True)
     ]
-    figure = new_figure("component", "label", height=_ROW_HEIGHT * len(shown) + 56, margin_t=4)
+    rows = max(len(shown), 2)  # Plotly keeps that much for the plot, at the cost of the axis title
+    figure = new_figure("component", "label", height=_ROW_HEIGHT * rows + 56, margin_t=4)
     figure.add_heatmap(
         z=explained,
         zmin=0,
