@@ -66,7 +66,7 @@ def _that_help(result: Result, candidates: Iterator[Remedy]) -> Iterator[Remedy]
     now = vars(result.settings)
     tried = [dict[str, Any]()]
     for label, wanted in candidates:
-        changes = {name: new for name, new in wanted.items() if not np.array_equal(new, now[name])}
+        changes = {name: new for name, new in wanted.items() if np.any(new != now[name])}
         if changes not in tried and _helps(result, changes):
             yield Remedy(label, changes)
         tried.append(changes)
