@@ -52,23 +52,6 @@ def unit_columns(columns: Array) -> Array:
     return np.asarray(columns / (np.sign(largest) * np.linalg.norm(columns, axis=0)) + 0.0)
 
 
-def canonical_sines(a: Array, b: Array) -> Array:
-    """Sines of the canonical angles between two orthonormal bases, largest first.
-
-    They come from the part of one basis outside the other, since 1 − cos² loses small angles.
-    """
-    if a.shape[1] < b.shape[1]:
-        a, b = b, a
-    outside = b - a @ (a.T @ b)
-    return np.asarray(np.minimum(np.linalg.svd(outside, compute_uv=False), 1.0))
-
-
-def canonical_angles(a: Array, b: Array) -> Array:
-    """Canonical angles in radians between two orthonormal bases, largest first."""
-    cosines = np.linalg.svd(a.T @ b, compute_uv=False)[::-1]
-    return np.asarray(np.arctan2(canonical_sines(a, b), cosines))
-
-
 def loss(a: Array, b: Array) -> float:
     """The paper's loss between two orthonormal bases; 1 when their dimensions differ."""
     if a.shape[1] != b.shape[1]:

@@ -31,7 +31,8 @@ def stored(tmp_path_factory):
     folder, x = tmp_path_factory.mktemp("stored"), planted(N, P, 4).compute(scheduler="synchronous")
     np.save(folder / "x.npy", x)
     np.save(folder / "turned.npy", x.T)
-    zarr.create_group(folder / "group.zarr").create_array("X", data=x, chunks=(30, 500))
+    group = zarr.create_group(folder / "group.zarr")
+    group.create_array("X", shape=x.shape, dtype=x.dtype, chunks=(30, 500))[:] = x
     return folder, x
 
 
