@@ -1,6 +1,7 @@
 """Fit a file and print a summary. With --out, also write tables, figures and a report."""
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -135,7 +136,10 @@ def _whole_path(path: Path) -> str:
 def _say(text: str) -> None:
     """A console that lacks a letter gets a question mark, not a traceback."""
     encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, errors="replace").decode(encoding), end="", flush=True)
+    try:
+        print(text.encode(encoding, errors="replace").decode(encoding), end="", flush=True)
+    except BrokenPipeError:  # a reader such as head has had enough, but the files are still wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _export(sourced: SourcedResult, folder: Path, inputs: list[Path | None]) -> None:

@@ -137,8 +137,10 @@ def test_from_an_upload_to_a_sparse_result_and_a_report_that_plays_offline(
     expect(offline.locator(".chart .main-svg:first-child")).to_have_count(
         offline.locator(".chart").count()
     )
+    player, early = offline.locator(".spca-player"), re.compile("^[1-9]$")
+    expect(player).to_have_attribute("data-step", re.compile(r"^\d\d$"))  # at rest on the last
     offline.get_by_role("button", name="Play").click()
-    expect(offline.locator(".spca-player")).to_have_attribute("data-step", "1")
+    expect(player).to_have_attribute("data-step", early)  # any one step can pass between two looks
     assert events == [(tmp_path / "report.html").as_uri()]
     offline.context.close()
 

@@ -280,3 +280,12 @@ def test_a_covariance_matrix_gives_every_file_that_needs_no_observations(fit, ta
     )
     assert "covariance or correlation matrix of 60" in (out / "report.html").read_text()
     assert ((out / "correlations.csv").exists(), (out / "scores.csv").exists()) == (True, False)
+
+
+def test_a_reader_that_stops_early_costs_no_files_and_gets_no_traceback(table, tmp_path):
+    command = [sys.executable, "-m", "spca_core", "fit", table, "--out", tmp_path / "out"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read()
+    assert process.returncode == 0
+    assert (tmp_path / "out" / "report.html").exists()
