@@ -40,10 +40,11 @@ def for_curves(data: Dataset) -> list[Suggestion]:
 
 def _axis_in_names(data: Dataset) -> Array | None:
     """A DataFrame has no axis but its column names. Uneven ones may be sorted identifiers."""
-    run = numbered_run(data.feature_names)
-    if run and run.is_axis and not run.only_counts and len(run.positions) == data.p:
-        return run.positions if is_regular(run.positions) else None
-    return None
+    for names in (data.feature_names[:SHORTEST_CURVE], data.feature_names):  # the few are quick
+        run = numbered_run(names)
+        if not run or not run.is_axis or run.only_counts or len(run.positions) < len(names):
+            return None
+    return run.positions if run and is_regular(run.positions) else None
 
 
 def _correlations(rows: Array) -> tuple[Array, Array]:
