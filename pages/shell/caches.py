@@ -13,14 +13,13 @@ import pandas as pd
 
 from pages.shell import state
 from spca_core.data.spiked_model import Simulation
-from spca_core.extensions.known_rows import KnownRows
+from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
 
 _MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1350))
 _SHARED_CELLS = 2**22  # larger simulations are held only by the session that asked for them
-_FULL_ROWS = 8 * 2**20
 _OVERHEAD = 100  # bytes of any Python object, roughly
 
 
@@ -115,8 +114,8 @@ def weight(value: Any, counted: set[int]) -> int:
     counted.add(id(value))
     if isinstance(value, np.ndarray):
         return _OVERHEAD + value.nbytes
-    if isinstance(value, KnownRows):  # it grows after it has been weighed
-        return _FULL_ROWS
+    if isinstance(value, KnownRows):
+        return weight(value.rows, counted)
     if isinstance(value, str | bytes):
         return _OVERHEAD + len(value)
     if isinstance(value, pd.DataFrame):

@@ -16,6 +16,8 @@ from pages.shell.lean import lean
 from spca_core.analysis import Problem, Result, pose, solve
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import draw
+from spca_core.extensions.covariance import DataCovariance, PreparedCovariance
+from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.extensions.step import Step
 from spca_core.settings import Settings
 from spca_core.setups import SIMULATION, Setup
@@ -51,11 +53,6 @@ def fit_key(of: Setup | None = None) -> Hashable:
 
 def problem() -> Problem:
     return _problem(setup(), "problem")
-
-
-def refitted_problem() -> Problem:
-    """For fitting again and again."""
-    return _for_refits(setup(), problem())
 
 
 def result() -> Result:
@@ -101,12 +98,15 @@ def _problem(chosen: Setup, slot: str) -> Problem:
     return staged(slot, key, posed, setup=chosen)
 
 
-def _for_refits(chosen: Setup, posed: Problem) -> Problem:
-    """Not for real data, whose results stay those of `fit` to the last digit."""
-    if chosen.source != SIMULATION or not is_shared(chosen):
-        return posed
-    key = _problem_key(chosen)
-    return staged("refits", key, posed.for_refits, parent=("problem", key), setup=chosen)
+def _keep_rows(chosen: Setup, covariance: PreparedCovariance) -> None:
+    """Refits are quicker while the cache has room for rows of S.
+
+    Not for real data, whose results stay those of `fit` to the last digit.
+    """
+    if chosen.source == SIMULATION and is_shared(chosen):
+        assert isinstance(covariance, DataCovariance)
+        key = _problem_key(chosen)
+        staged("rows", key, partial(KnownRows, covariance), parent=("problem", key), setup=chosen)
 
 
 def _dataset(chosen: Setup) -> Dataset:
@@ -132,6 +132,7 @@ def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
     with status, st.spinner("Fitting…"):
         posed = _problem(chosen, problem_slot)
         settings, notes = resolve_auto(posed, settings, on_progress=progress)
-        fitted = solve(_for_refits(chosen, posed), settings, on_step=report)
+        fitted = solve(posed, settings, on_step=report)
     status.empty()
-    return replace(fitted, problem=posed, notes=fitted.notes + notes)
+    _keep_rows(chosen, posed.covariance)  # afterwards, so that a first fit is that of `fit` exactly
+    return replace(fitted, notes=fitted.notes + notes)

@@ -108,7 +108,7 @@ def _ask(path: GammaPath) -> None:
     if not path.missing or turns.others_waiting():
         return
     try:
-        problem = current.refitted_problem()
+        problem = current.problem()
     except InputError:
         path.refused = True
         return

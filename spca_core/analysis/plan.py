@@ -11,7 +11,7 @@ from spca_core.analysis.problem import Problem
 from spca_core.chunked import is_chunked
 from spca_core.errors import InputError
 from spca_core.extensions import levels
-from spca_core.extensions.known_rows import KnownRows
+from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.extensions.screening import ScreenedProduct
 from spca_core.extensions.starts import highest_variance_pca, random_start
 from spca_core.extensions.step import Step
@@ -100,10 +100,10 @@ def _product(
             return partial(thresholding.within_budget, covariance, most)
         gamma = float(settings.gamma) if dense else None
         return thresholding.AboveLevels(covariance, RULES[settings.threshold], usual, gamma)
-    # Screening needs levels that are known in advance.
-    if dense:
+    # Screening needs levels that are known in advance, and is slower than rows that are known.
+    if dense or covariance in KnownRows.in_use:
         return covariance.times
-    return ScreenedProduct(covariance, usual, problem.shared_rows or KnownRows(covariance))
+    return ScreenedProduct(covariance, usual)
 
 
 def distinct_product(problem: Problem) -> Callable[[Array], Array]:

@@ -4,7 +4,7 @@ A Problem depends on none of α, γ, the rule or m, so one serves many fits.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
@@ -25,7 +25,6 @@ from spca_core.extensions.covariance import (
     SparseCovariance,
     without_offsets,
 )
-from spca_core.extensions.known_rows import KnownRows
 from spca_core.extensions.parallel_analysis import (
     from_one_observation,
     noise_edge,
@@ -60,7 +59,6 @@ class Problem:
     covariance: PreparedCovariance  # in the working basis, divided by the noise variance
     sigma: float  # the noise level of the prepared data
     feature_spreads: Array  # of the input's own features, prepared and in units of `sigma`
-    shared_rows: KnownRows | None = field(default=None, init=False)  # so no copy inherits them
 
     @property
     def max_m(self) -> int:
@@ -100,17 +98,6 @@ class Problem:
     @cached_property
     def _dtspca(self) -> Callable[[float, int], Eigenpairs]:
         return lru_cache(maxsize=4)(partial(dtspca, self.covariance))
-
-    def for_refits(self) -> "Problem":
-        """A copy whose fits leave rows of S for later ones, which are then several times as fast.
-
-        The price is up to 8 MB, and a last digit that depends on what was fitted before.
-        """
-        copy = replace(self)
-        vars(copy).update(
-            shared_rows=KnownRows(self.covariance), pca=self.pca, _dtspca=self._dtspca
-        )
-        return copy
 
     def __getstate__(self) -> dict[str, Any]:
         # Remembered answers cannot be pickled, and can be worked out again.

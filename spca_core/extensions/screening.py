@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from spca_core.extensions.covariance import PreparedCovariance
-from spca_core.extensions.known_rows import KnownRows
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
 
@@ -26,8 +25,8 @@ class _Reference(NamedTuple):
 class ScreenedProduct:
     """S @ Q for one run at fixed levels. It is exact wherever thresholding could keep an entry."""
 
-    def __init__(self, covariance: PreparedCovariance, levels: Array, rows: KnownRows) -> None:
-        self._covariance, self._levels, self._rows = covariance, levels, rows
+    def __init__(self, covariance: PreparedCovariance, levels: Array) -> None:
+        self._covariance, self._levels = covariance, levels
         # A larger block would cost more time than a few whole products, or too much memory.
         self._most_watched = np.sqrt(covariance.p * min(64, covariance.n / 16))
         self._reference: _Reference | None = None
@@ -35,22 +34,16 @@ class ScreenedProduct:
         self._is_watched = np.zeros(covariance.p, dtype=bool)
         self._spread = np.sqrt(covariance.diagonal)
         self._block = np.zeros((0, 0))
-        self._last = np.zeros((covariance.p, len(levels)), order="F")  # the product before
 
     def __call__(self, basis: Array) -> Array:
-        support = nonzero_rows(basis)
-        product = self._rows.times(basis, support)
         if basis.shape[1] != len(self._levels):  # a column has been wiped out
-            return self._covariance.times(basis) if product is None else product
-        if product is None and self._reference and self._is_watched[support].all():
+            return self._covariance.times(basis)
+        support, product = nonzero_rows(basis), None
+        if self._reference and self._is_watched[support].all():
             product = self._screened(basis, self._reference)
-        if product is None:
-            self._rows.learn(self._reaching(_NEAR, self._last, support))
-            product = self._rows.times(basis, support)
         if product is None:
             product = self._covariance.times(basis)
             self._watch(basis, support, product)
-        self._last = product
         return product
 
     def _reaching(self, share: float, product: Array, support: Indices) -> Indices:

@@ -9,12 +9,12 @@ _DEPENDENT = 1e-10
 
 
 def nonzero_rows(matrix: Array) -> Indices:
-    return np.flatnonzero(np.einsum("vj->v", matrix != 0))  # any(axis=1), but quick on short rows
+    return np.asfortranarray(matrix != 0).any(axis=1).nonzero()[0]  # far quicker column by column
 
 
 def pad_rows(rows: Array, support: Indices, p: int) -> Array:
     """The p-row matrix that holds `rows` at `support` and zeros elsewhere."""
-    padded = np.zeros((p, rows.shape[1]))
+    padded = np.zeros((p, rows.shape[1]), order="F")
     padded[support] = rows
     return padded
 

@@ -4,6 +4,7 @@ import pytest
 import spca_core as sp
 from spca_core.analysis import pose, solve
 from spca_core.extensions.covariance import DataCovariance, DenseCovariance
+from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.method.thresholding import RULES
 from spca_core.settings import Settings
 
@@ -31,13 +32,30 @@ def test_a_settled_run_stops_reading_the_data(monkeypatch):
 
 def test_refits_with_other_levels_stop_reading_the_data_and_change_no_iterate(monkeypatch):
     data = sp.simulate(400, 600, spikes=[6, 4], signals=["weak_lr"])
-    problem, gammas = pose(data, Settings().for_data).for_refits(), (1.5, 1.4, 1.6, 1.45)
+    problem, gammas = pose(data, Settings().for_data), (1.5, 1.4, 1.6, 1.45)
+    rows = KnownRows(problem.covariance)
     for gamma in gammas:
         solve(problem, Settings(m=2, gamma=gamma))
     expected = [sp.fit(data, m=2, gamma=gamma, threshold=RULES["hard"]) for gamma in gammas]
+    crosses = {gamma: whole.cross_covariance for gamma, whole in zip(gammas, expected, strict=True)}
     monkeypatch.delattr(DenseCovariance, "_left_product")
     monkeypatch.delattr(DataCovariance, "_left_product")
     for gamma, whole in zip(gammas, expected, strict=True):
         again = solve(problem, Settings(m=2, gamma=gamma))
         assert again.n_iter == whole.n_iter
         np.testing.assert_allclose(again.loadings, whole.loadings, atol=1e-12)
+        np.testing.assert_allclose(again.cross_covariance, crosses[gamma], atol=1e-12)
+
+    del rows  # nobody holds them now, so the data are read again
+    with pytest.raises(AttributeError, match="_left_product"):
+        solve(problem, Settings(m=2))
+
+
+def test_rows_are_not_worked_out_before_they_pay_or_beyond_their_room():
+    problem = pose(sp.simulate(40, 600, spikes=[60], signals=["sparse"]), Settings().for_data)
+    rows, covariance = KnownRows(problem.covariance), problem.covariance
+    narrow, other = np.eye(600)[:, :15], np.eye(600)[:, 15:24]
+    assert rows.times(narrow) is None
+    expected = covariance.block(np.arange(600))[:, :15]
+    np.testing.assert_allclose(rows.times(narrow), expected, atol=1e-12)
+    assert all(rows.times(other) is None for _ in range(30))  # there is room for 20

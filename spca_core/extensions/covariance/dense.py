@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from spca_core.caching import cached_property
+from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.extensions.covariance.prepared import (
     CHUNK_CELLS,
     DIRECT_SIZE,
@@ -47,6 +48,11 @@ class DenseCovariance(DataCovariance):
         # BLAS repacks `weighted` for each part, so a wide one needs more rows at a time.
         parts = chunks(self.n, len(active), max(CHUNK_CELLS, 2 * weighted.size))
         return np.concatenate([self._gather(rows, active) @ weighted for rows in parts])
+
+    def times(self, thin: Array) -> Array:
+        known = KnownRows.in_use.get(self)
+        product = known.times(thin) if known else None
+        return super().times(thin) if product is None else product
 
     def back_project(self, scores: Array) -> Array:
         if not self._mean_drowns_data:
