@@ -5,6 +5,7 @@ and a last digit that depends on what was fitted before.
 """
 
 from threading import Lock
+from typing import ClassVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -21,7 +22,7 @@ _ABSENT = -1
 class KnownRows:
     """A dense covariance uses them for as long as someone holds them. Threads may share them."""
 
-    in_use: WeakValueDictionary[DataCovariance, "KnownRows"] = WeakValueDictionary()
+    in_use: ClassVar[WeakValueDictionary[DataCovariance, "KnownRows"]] = WeakValueDictionary()
 
     def __init__(self, covariance: DataCovariance) -> None:
         most = min(_MOST_CELLS // covariance.p, covariance.n // 2)
