@@ -9,7 +9,7 @@ _DEPENDENT = 1e-10
 
 
 def nonzero_rows(matrix: Array) -> Indices:
-    return np.asfortranarray(matrix != 0).any(axis=1).nonzero()[0]  # far quicker column by column
+    return np.flatnonzero(np.asfortranarray(matrix != 0).any(axis=1))  # quickest column by column
 
 
 def pad_rows(rows: Array, support: Indices, p: int) -> Array:
