@@ -13,7 +13,6 @@ import pandas as pd
 
 from pages.shell import state
 from spca_core.data.spiked_model import Simulation
-from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
@@ -114,8 +113,6 @@ def weight(value: Any, counted: set[int]) -> int:
     counted.add(id(value))
     if isinstance(value, np.ndarray):
         return _OVERHEAD + value.nbytes
-    if isinstance(value, KnownRows):
-        return weight(value.rows, counted)
     if isinstance(value, str | bytes):
         return _OVERHEAD + len(value)
     if isinstance(value, pd.DataFrame):

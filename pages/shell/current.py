@@ -16,8 +16,6 @@ from pages.shell.lean import lean
 from spca_core.analysis import Problem, Result, pose, solve
 from spca_core.data.dataset import Dataset
 from spca_core.data.simulation import draw
-from spca_core.extensions.covariance import DataCovariance, PreparedCovariance
-from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.extensions.step import Step
 from spca_core.settings import Settings
 from spca_core.setups import SIMULATION, Setup
@@ -98,17 +96,6 @@ def _problem(chosen: Setup, slot: str) -> Problem:
     return staged(slot, key, posed, setup=chosen)
 
 
-def _keep_rows(chosen: Setup, covariance: PreparedCovariance) -> None:
-    """Refits are quicker while the cache has room for rows of S.
-
-    Not for real data, whose results stay those of `fit` to the last digit.
-    """
-    if chosen.source == SIMULATION and is_shared(chosen):
-        assert isinstance(covariance, DataCovariance)
-        key = _problem_key(chosen)
-        staged("rows", key, partial(KnownRows, covariance), parent=("problem", key), setup=chosen)
-
-
 def _dataset(chosen: Setup) -> Dataset:
     if _has_session_data(chosen):
         return loaded.dataset()
@@ -134,5 +121,4 @@ def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
         settings, notes = resolve_auto(posed, settings, on_progress=progress)
         fitted = solve(posed, settings, on_step=report)
     status.empty()
-    _keep_rows(chosen, posed.covariance)  # afterwards, so that a first fit is that of `fit` exactly
     return replace(fitted, notes=fitted.notes + notes)

@@ -1,6 +1,6 @@
 """What is settled before ITSPCA's loop: the start and the levels. Each departure gets a note."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -11,17 +11,17 @@ from spca_core.analysis.problem import Problem
 from spca_core.chunked import is_chunked
 from spca_core.errors import InputError
 from spca_core.extensions import levels
-from spca_core.extensions.covariance.known_rows import KnownRows
-from spca_core.extensions.screening import ScreenedProduct
+from spca_core.extensions.screening import screened
 from spca_core.extensions.starts import highest_variance_pca, random_start
 from spca_core.extensions.step import Step
 from spca_core.extensions.variance import beyond_earlier_scores
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.covariance import Eigenpairs
-from spca_core.method.itspca import Levels, fixed, paper_levels
+from spca_core.method.iterate import Iterate
+from spca_core.method.itspca import algorithm_1, fixed, paper_levels
 from spca_core.method.start import big_features
 from spca_core.method.subspace import independent_columns
-from spca_core.method.thresholding import RULES
+from spca_core.method.thresholding import RULES, Rule
 from spca_core.settings import Settings
 
 _OTHER_STARTS = {"pca": "ordinary PCA", "random": "random", "given": "the matrix that was given"}
@@ -29,8 +29,7 @@ _OTHER_STARTS = {"pca": "ordinary PCA", "random": "random", "given": "the matrix
 
 class Plan(NamedTuple):
     start: Step
-    levels: Levels
-    times_s: Callable[[Array], Array]
+    iterates: Callable[[Iterate, Rule], Iterator[Iterate]]  # Algorithm 1, from a start by a rule
     eigenvalues: Array  # the l_j behind the levels and K_s
 
 
@@ -76,15 +75,19 @@ def make_plan(problem: Problem, settings: Settings, m: int, notes: list[str]) ->
         levels_for = levels.within_budget(allowed)
     else:
         levels_for = levels.tracking(covariance, gamma) if dense else fixed(usual)
-    return Plan(
-        Step.of(columns), levels_for, _product(problem, settings, usual, dense), pairs.values
-    )
+    times_s = _own_product(problem, settings, usual, dense)
+    # Screening needs levels that are known in advance.
+    if times_s or dense:
+        iterates = partial(algorithm_1, times_s or covariance.times, levels_for=levels_for)
+    else:
+        iterates = partial(screened, covariance, usual)
+    return Plan(Step.of(columns), iterates, pairs.values)
 
 
-def _product(
+def _own_product(
     problem: Problem, settings: Settings, usual: Array, dense: bool
-) -> Callable[[Array], Array]:
-    """S @ Q, without the work or the traffic of entries that thresholding will kill."""
+) -> Callable[[Array], Array] | None:
+    """The multiplication step, where the settings or a cluster decide how it is done."""
     covariance = problem.covariance
     if settings.has_distinct_lists:
         return distinct_product(problem)
@@ -100,10 +103,7 @@ def _product(
             return partial(thresholding.within_budget, covariance, most)
         gamma = float(settings.gamma) if dense else None
         return thresholding.AboveLevels(covariance, RULES[settings.threshold], usual, gamma)
-    # Screening needs levels that are known in advance, and is slower than rows that are known.
-    if dense or covariance in KnownRows.in_use:
-        return covariance.times
-    return ScreenedProduct(covariance, usual)
+    return None
 
 
 def distinct_product(problem: Problem) -> Callable[[Array], Array]:

@@ -102,7 +102,7 @@ def test_a_result_does_not_depend_on_the_fits_before_it():
         ours = result_of(run(app.slider(key="gamma").set_value(gamma)))
         afresh = sp.fit(data, m=2, wavelet="sym8", gamma=gamma)
         assert (ours.n_iter, ours.support.tolist()) == (afresh.n_iter, afresh.support.tolist())
-        np.testing.assert_allclose(ours.basis, afresh.basis, rtol=0, atol=1e-13)
+        np.testing.assert_array_equal(ours.basis, afresh.basis)
 
 
 def test_a_simulation_is_cached_once_and_not_drawn_again_for_a_change(monkeypatch):

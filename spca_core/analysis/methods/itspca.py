@@ -18,7 +18,7 @@ from spca_core.extensions.step import Stage, Step, StopReason
 from spca_core.extensions.stopping import Stopping, patience
 from spca_core.extensions.variance import adjusted_variances
 from spca_core.limits import Limits
-from spca_core.method.itspca import algorithm_1, tolerance
+from spca_core.method.itspca import tolerance
 from spca_core.method.theory import planned_steps
 from spca_core.method.thresholding import RULES, Rule
 from spca_core.settings import Settings
@@ -34,7 +34,7 @@ def steps(problem: Problem, settings: Settings, limits: Limits, notes: list[str]
         yield verdict.nothing_found(problem.data.p, notes)
         return
     rule, n = _rule(settings, notes), problem.covariance.n
-    start, levels, times_s, eigenvalues = make_plan(problem, settings, m, notes)
+    start, iterates, eigenvalues = make_plan(problem, settings, m, notes)
     planned = planned_steps(eigenvalues, start.m, n) if settings.stop == "theory" else None
     signal = partial(_signal_columns, problem, settings.alpha)
     stopping = Stopping(
@@ -44,7 +44,7 @@ def steps(problem: Problem, settings: Settings, limits: Limits, notes: list[str]
     yield start
 
     last = start
-    for index, iterate in enumerate(algorithm_1(times_s, start, rule, levels), 1):
+    for index, iterate in enumerate(iterates(start, rule), 1):
         last = Step(**vars(iterate), index=index, stage=Stage.THRESHOLD)
         if reason := stopping.reason(last):
             break

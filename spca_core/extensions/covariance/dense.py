@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from spca_core.caching import cached_property
-from spca_core.extensions.covariance.known_rows import KnownRows
 from spca_core.extensions.covariance.prepared import (
     CHUNK_CELLS,
     DIRECT_SIZE,
@@ -49,11 +48,6 @@ class DenseCovariance(DataCovariance):
         parts = chunks(self.n, len(active), max(CHUNK_CELLS, 2 * weighted.size))
         return np.concatenate([self._gather(rows, active) @ weighted for rows in parts])
 
-    def times(self, thin: Array) -> Array:
-        known = KnownRows.in_use.get(self)
-        product = known.times(thin) if known else None
-        return super().times(thin) if product is None else product
-
     def back_project(self, scores: Array) -> Array:
         if not self._mean_drowns_data:
             return super().back_project(scores)
@@ -62,9 +56,14 @@ class DenseCovariance(DataCovariance):
             product += scores[rows].T @ (self.values[rows] - self.mean)
         return np.asarray((product * self.weights).T)
 
+    # BLAS repacks X for a matrix product, which costs more than a second pass.
     def _left_product(self, flat: Any) -> Any:
-        # BLAS repacks X for a matrix product, which costs more than a second pass.
         return [row @ self.values for row in flat] if len(flat) == 2 else flat @ self.values
+
+    def _right_product(self, thin: Any) -> Any:
+        if thin.shape[1] == 2:
+            return np.column_stack([self.values @ column for column in thin.T])
+        return self.values @ thin
 
     def _is_direct(self, side: int, other_side: int, count: int) -> bool:
         # BLAS forms a Gram matrix so quickly that only its eigenvectors set a limit.

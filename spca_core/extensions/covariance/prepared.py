@@ -130,7 +130,7 @@ class DataCovariance(PreparedCovariance):
     def scores(self, thin: Array) -> Array:
         weighted = self.weights[:, None] * thin
         operand, size = self._operand(weighted)
-        raw = size * (self.values @ operand).astype(np.float64, copy=False)
+        raw = size * self._right_product(operand).astype(np.float64, copy=False)
         return np.asarray(raw - self.mean @ weighted)
 
     def back_project(self, scores: Array) -> Array:
@@ -145,6 +145,9 @@ class DataCovariance(PreparedCovariance):
 
     def _left_product(self, flat: Any) -> Any:
         return flat @ self.values
+
+    def _right_product(self, thin: Any) -> Any:
+        return self.values @ thin
 
     def times(self, thin: Array) -> Array:
         return self.back_project(self.scores(thin) / self.n)
