@@ -1,17 +1,20 @@
 // Follows Streamlit's own sliders while they are held; live.py answers. It runs after each answer.
 
 const KEY_PACE = 250; // milliseconds that a repeating key waits for its picture, at most
+const HAND_PACE = 100; // the same for a hand that moves
 
 function follow() {
   const live = { hand: null, waiting: false, keyedAt: 0 };
   const sliderAt = ({ target }) =>
     live.sliders.find((key) => target.closest?.(`.st-key-${CSS.escape(key)} [role=group]`));
 
-  // One request at a time, so the values in between are dropped when fits are slow.
+  // The server fits the next value while the browser draws the last. Of the requests that come
+  // during a fit Streamlit keeps the newest, so the values in between are dropped.
   function watch(hand) {
     if (live.hand !== hand) return;
-    if (!live.waiting && hand.input.value !== hand.sent) {
-      [hand.sent, hand.moved, live.waiting] = [hand.input.value, true, true];
+    const now = performance.now();
+    if (hand.input.value !== hand.sent && (!live.waiting || now > hand.sentAt + HAND_PACE)) {
+      [hand.sent, hand.sentAt, live.waiting] = [hand.input.value, now, true];
       live.send("held", [hand.key, hand.input.valueAsNumber]);
     }
     requestAnimationFrame(() => watch(hand));
@@ -29,7 +32,7 @@ function follow() {
     const { hand } = live;
     live.hand = null;
     // A slider that ends where it began reports nothing, so the picture has to be called back.
-    if (hand?.moved && hand.input.value === hand.from) live.send("held", false);
+    if (hand?.sentAt && hand.input.value === hand.from) live.send("held", false);
   }
 
   // Each step of a key is a report that would cut short the fit of the one before.

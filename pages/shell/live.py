@@ -1,7 +1,7 @@
 """The live part of a page, which follows a slider while it is held and reruns on its own.
 
 Streamlit's sliders report only on release. So live.js watches them, and asks for a picture of
-where the hand is whenever the last one has come. Such a picture changes no state: only the
+where the hand is, some ten times a second. Such a picture changes no state: only the
 slider's own report does, which is why the value at release always wins.
 """
 

@@ -25,11 +25,11 @@ def set_up() -> None:
 
 
 def _return_large_blocks() -> None:
-    """glibc would keep each dropped array in a pool of the thread that made it."""
+    """glibc would keep each dropped array in one of many pools, where few threads can reuse it."""
     if platform.libc_ver()[0] == "glibc":
-        trim_threshold, mmap_threshold = -1, -3
-        for option in (trim_threshold, mmap_threshold):
-            ctypes.CDLL(None).mallopt(option, 8 * 2**20)
+        trim_threshold, mmap_threshold, arena_max = -1, -3, -8
+        for option, value in {trim_threshold: 2**23, mmap_threshold: 2**23, arena_max: 2}.items():
+            ctypes.CDLL(None).mallopt(option, value)
 
 
 def spare_fresh_downloads(files: Any) -> None:

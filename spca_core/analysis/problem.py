@@ -82,7 +82,8 @@ class Problem:
         """A name for each row of the loadings."""
         names = list(self.data.feature_names)
         for band in self.wavelets.bands if self.wavelets else ():
-            for number, (v, place) in enumerate(zip(band.indices, band.locations, strict=True), 1):
+            places = zip(band.indices.tolist(), band.locations.tolist(), strict=True)
+            for number, (v, place) in enumerate(places, 1):
                 names[v] = f"{band.name} no. {number}, near {self.data.feature_names[round(place)]}"
         return names
 

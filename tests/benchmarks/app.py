@@ -52,12 +52,12 @@ FRAME_RATE = """async () => {
     return (1000 * (times.length - 2)) / (times.at(-1) - times[1]);
 }"""
 
-# Each picture of a drag: its axes, and whether it had marks.
+# Each picture of a drag: those of its axes that depend on the fit, and whether it had marks.
 PICTURES = """() => {
     const root = document.querySelector(".spca-player");
     window.pictures = [];
     new MutationObserver(() => pictures.push({
-        axes: Object.values(root.player.axes).map((axis) => axis.range).join(),
+        axes: root.player.animation.elastic.map((name) => root.player.axes[name].range).join(),
         marks: [...root.querySelectorAll(".marks path")].map((p) => p.getAttribute("d")).join(""),
     })).observe(root.querySelector(".marks"), { childList: true });
 }"""
@@ -180,7 +180,8 @@ def changes(browser, bare, presses=15):
             page.context.close()
         server_cpu([server, other])
         # Each seed is a simulation that nobody has fitted.
-        for seed, (key, pixels) in enumerate([("gamma", 72)] * 3 + [("alpha", 90)], 1):
+        drags = [("gamma", 72)] * 3 + [("alpha", 90)] * 2 + [("m", 45)]
+        for seed, (key, pixels) in enumerate(drags, 1):
             drag(open_at_rest(browser, f"{server.url}/?seed={seed}"), key, pixels)
 
 

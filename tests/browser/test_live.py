@@ -40,17 +40,31 @@ def ticks(page):
     return page.locator(".spca-player :is(.xtick, .ytick, .x2tick, .y2tick)").all_text_contents()
 
 
+# The ticks on show just before and just after each new picture.
+WATCH_TICKS = """(root) => {
+    const show = root.player.show.bind(root.player);
+    const ticks = () => [...root.querySelectorAll("[class$=tick]")]
+        .filter((tick) => /^[xy][23]?tick$/.test(tick.className.baseVal))
+        .map((tick) => tick.textContent).join();
+    window.changes = [];
+    root.player.show = (...given) => {
+        const before = ticks();
+        show(...given);
+        changes.push([before, ticks()]);
+    };
+}"""
+
+
 def test_the_picture_follows_each_held_slider_and_release_gives_the_fit(visit):
     page, settings = visit(SMALL), {}
     graph = player(page).locator(".main-svg").first.element_handle()
     for key, name, pixels in (("gamma", "γ", 20), ("alpha", "α", 50), ("m", "m ·", -13)):
-        before, axes = in_link(page, key), ticks(page)
+        before = in_link(page, key)
         x, y = grab(page, key)
         page.mouse.move(x + pixels, y, steps=4)
         value = position(page, name)
         shows(page, fit(**settings | {key: value if key != "m" else int(value)}))
         assert float(in_link(page, key)) == float(before) != value
-        assert key != "gamma" or ticks(page) == axes
         page.mouse.move(x + 1.2 * pixels, y)
         page.mouse.up()
         settle(page)
@@ -58,6 +72,47 @@ def test_the_picture_follows_each_held_slider_and_release_gives_the_fit(visit):
         assert float(in_link(page, key)) == settings[key]
         shows(page, fit(**settings))
     assert graph.evaluate("element => element.isConnected")
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "pixels"), [("gamma", "γ", -40), ("alpha", "α", 140), ("m", "m ·", 26)]
+)
+def test_no_picture_of_a_drag_moves_the_axes(visit, key, name, pixels):
+    page = visit(SMALL)
+    player(page).evaluate(WATCH_TICKS)
+    x, y = grab(page, key)
+    page.mouse.move(x + pixels, y, steps=8)
+    value = position(page, name)
+    shows(page, fit(**{key: int(value) if key == "m" else value}))
+    changes = page.evaluate("changes")
+    page.mouse.up()
+    assert changes
+    assert all(before and before == after for before, after in changes)
+
+
+def test_axes_that_the_marks_have_left_grow_once_the_hand_rests(visit):
+    page = visit(SMALL)
+    player(page)
+    x, y = grab(page, "gamma")
+    page.mouse.move(x - 40, y)
+    selected = len(fit(gamma=position(page, "γ")).support)
+    top = "document.querySelector('.spca-player').player.axes.yaxis2.range[1]"
+    assert selected > 2 * len(fit().support)
+    page.wait_for_function(f"{top} >= {selected}")
+    page.mouse.up()
+
+
+def test_a_small_step_keeps_the_axes_and_a_large_one_does_not(visit):
+    page = visit("?gamma=1.6")
+    player(page)
+    axes = ticks(page)
+    for gamma, keeps in ((1.65, True), (6, False)):
+        drawn = drawing(page)
+        page.get_by_role("slider", name="γ").press("ArrowRight" if keeps else "End")
+        expect(page).to_have_url(re.compile(f"gamma={gamma}&"))
+        settle(page)
+        assert drawing(page) != drawn
+        assert (ticks(page) == axes) == keeps
 
 
 def test_a_drag_that_ends_where_it_began_changes_nothing(visit):

@@ -5,6 +5,8 @@
 const NARROW_WIDTH = 620;
 const SPEEDS = [1, 2, 5, 10, 30];
 const PATIENCE = 3000; // milliseconds, before frames that have not come are asked for again
+const RESTING = 700; // milliseconds without a new picture under a held slider
+const FILLED = 0.6;
 const DASHES = { solid: "none", dash: "8 6", dot: "3 3" };
 const SVG = "http://www.w3.org/2000/svg";
 const ICONS = {
@@ -112,13 +114,19 @@ function rearranged(layout, cells) {
   return moved;
 }
 
-// The axis on show, unless the new marks would leave it. Then it grows with room to spare.
-// The tail of a run is flat, so some of it may run off the axis of iterations.
-function heldAxis(shown, needed) {
-  if (shown.title.text !== needed.title.text || shown.type !== needed.type) return needed;
+const contains = ({ range: [low, high] }, { range: [lowest, highest] }) => low <= lowest && high >= highest;
+const span = ({ range: [low, high] }) => high - low;
+
+// After a change, the axis on show stays if the new marks fill enough of it.
+function keptAxis(shown, needed) {
+  return contains(shown, needed) && span(needed) >= FILLED * span(shown) ? shown : needed;
+}
+
+// Under a hand that rests, an axis that the marks have left grows, with room to spare.
+function grownAxis(shown, needed) {
+  if (contains(shown, needed)) return shown;
+  if (needed.title.text === "iteration") return needed;
   const [[low, high], [lowest, highest]] = [shown.range, needed.range];
-  if (needed.title.text === "iteration") return highest > 3.5 * high ? needed : shown;
-  if (low <= lowest && high >= highest) return shown;
   const spare = needed.type === "log" || needed.ticksuffix ? 1 : needed.tickvals ? 1.25 : 2;
   const range = [Math.min(low, lowest * spare), Math.max(high, highest * spare)];
   return { ...needed, range, ...(needed.type !== "log" && { dtick: undefined }) };
@@ -157,21 +165,17 @@ export class Player {
     return this.animation.captions.length - 1;
   }
 
-  // A new run is shown at rest on its last step. One that is `held` under a moving slider keeps
-  // the axes on show. The same run again keeps its place, and any frames that it has.
+  // A new run is shown at rest on its last step. One that is `held` under a slider keeps the axes
+  // on show while that moves. The same run again keeps its place, and any frames that it has.
   show(animation, { run, held, pinned } = {}) {
     const same = run !== undefined && run === this.run;
     const line = this.root.querySelector(".pinned");
     line.hidden = !pinned;
     line.firstChild.textContent = line.firstChild.title = pinned ?? "";
-    const axes = { ...animation.layout };
-    if (held && this.axes) {
-      for (const name of animation.elastic) {
-        axes[name] = heldAxis(this.axes[name], axes[name]);
-      }
-    }
-    this.axes = axes;
     if (!same || !animation.still) this.animation = animation;
+    this.chooseAxes(held ? (shown) => shown : keptAxis);
+    clearTimeout(this.restTimer);
+    if (held) this.restTimer = setTimeout(() => (this.chooseAxes(grownAxis), this.draw()), RESTING);
     if (!same) {
       this.pause();
       this.run = run;
@@ -179,6 +183,15 @@ export class Player {
     }
     this.askedAt = -Infinity;
     this.draw();
+  }
+
+  chooseAxes(choose) {
+    const axes = { ...this.animation.layout };
+    for (const name of this.axes ? this.animation.elastic : []) {
+      const [shown, needed] = [this.axes[name], axes[name]];
+      if (shown.title.text === needed.title.text && shown.type === needed.type) axes[name] = choose(shown, needed);
+    }
+    this.axes = axes;
   }
 
   askForFrames() {
@@ -293,6 +306,7 @@ export class Player {
     const check = () => {
       if (!this.root.isConnected) {
         clearInterval(timer);
+        clearTimeout(this.restTimer);
         observer.disconnect();
         this.Plotly.purge(this.graph);
       } else if (this.animation && this.root.clientWidth && this.look !== this.currentLook()) {
