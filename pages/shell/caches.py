@@ -1,6 +1,8 @@
 """What sessions share: simulations and examples, with their fits and pictures. Never an upload."""
 
 import os
+import random
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field, is_dataclass
@@ -19,6 +21,7 @@ T = TypeVar("T")
 
 _MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1350))
 _SHARED_CELLS = 2**22  # larger simulations are held only by the session that asked for them
+_CLAIM_LASTS = 300.0  # seconds; a tab that was left open should not outrank one in use
 _OVERHEAD = 100  # bytes of any Python object, roughly
 
 
@@ -40,13 +43,13 @@ class SharedCache:
     def __init__(self, limit: float) -> None:
         self.limit, self.size = limit, 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
-        self._claims: WeakKeyDictionary[object, Hashable] = WeakKeyDictionary()
+        self._claims: WeakKeyDictionary[object, tuple[Hashable, float]] = WeakKeyDictionary()
         self._lock = Lock()
 
     def claim(self, claimant: object, key: Hashable) -> None:
-        """One key a claimant. The claim ends with its next, or with its life."""
+        """One key a claimant. The claim ends with its next, with its life, or in time."""
         with self._lock:
-            self._claims[claimant] = key
+            self._claims[claimant] = key, time.monotonic() + _CLAIM_LASTS
 
     def get(self, key: Hashable, compute: Callable[[], T], parent: Hashable = None) -> T:
         with self._lock:
@@ -81,22 +84,20 @@ class SharedCache:
             self.size += entry.size
             self._touch(key)
             if self.size > self.limit:
-                self._make_room()
+                self._make_room(key)
 
-    def _make_room(self) -> None:
-        claimed = set(self._claims.values())
+    def _make_room(self, newest: Hashable) -> None:
+        now = time.monotonic()
+        claimed = {key for key, until in self._claims.values() if now < until}
         # Each entry was touched before its parent, so it also goes before it.
-        for spared in (claimed, set()):
-            dropped, size = [], self.size
-            for key, entry in self._entries.items():
-                if size <= self.limit:
-                    break
-                if entry.size and key not in spared:
-                    dropped.append(key)
-                    size -= entry.size
-            for key in dropped:
-                del self._entries[key]
-            self.size = size
+        filled = [key for key, entry in self._entries.items() if entry.size]
+        spared = [key for key in filled if key in claimed]
+        # A class takes turns, so whoever has waited longest is next. Chance misses less often.
+        spared.sort(key=lambda key: 1 if key == newest else random.random())
+        for key in [key for key in filled if key not in claimed] + spared:
+            if self.size <= self.limit:
+                return
+            self.size -= self._entries.pop(key).size
 
     def _drop_if_empty(self, key: Hashable, entry: _Entry) -> None:
         with self._lock:
@@ -138,7 +139,7 @@ class _Claimant:
 
 
 def claim(slot: str, key: Hashable) -> None:
-    """The session's next change will need this, however long its user thinks first."""
+    """The session's next change will need this, whatever others do meanwhile."""
     shared.claim(state.remember("claimant", None, _Claimant), (slot, key))
 
 

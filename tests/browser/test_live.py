@@ -103,10 +103,10 @@ def test_axes_that_the_marks_have_left_grow_once_the_hand_rests(visit):
 
 
 def test_a_small_step_keeps_the_axes_and_a_large_one_does_not(visit):
-    page = visit("?gamma=1.6")
+    page = visit("?gamma=1.5")
     player(page)
     axes = ticks(page)
-    for gamma, keeps in ((1.65, True), (6, False)):
+    for gamma, keeps in ((1.55, True), (6, False)):
         drawn = drawing(page)
         page.get_by_role("slider", name="γ").press("ArrowRight" if keeps else "End")
         expect(page).to_have_url(re.compile(f"gamma={gamma}&"))

@@ -55,6 +55,24 @@ def test_what_a_session_claims_goes_last_until_the_session_ends():
     assert not holds(cache, "a")
 
 
+def test_a_claim_lapses_when_its_tab_is_left_alone(monkeypatch):
+    cache, session, clock = SharedCache(250 * KB), threading.Event(), [0.0]
+    monkeypatch.setattr(caches.time, "monotonic", lambda: clock[0])
+    cache.claim(session, "a")
+    for key, clock[0] in zip("abc", (0, 1, 3600), strict=True):
+        cache.get(key, block(100))
+    assert (holds(cache, "a"), holds(cache, "b")) == (False, True)
+
+
+def test_a_class_slightly_too_large_for_the_cache_mostly_finds_its_data():
+    cache, sessions, made = SharedCache(37 * KB), [threading.Event() for _ in range(36)], []
+    for _ in range(50):
+        for key, session in enumerate(sessions):
+            cache.claim(session, key)
+            cache.get(key, lambda: made.append(1) or block(1)())
+    assert 36 < len(made) < 0.3 * 50 * 36  # dropping the oldest would miss every time
+
+
 def test_a_fit_is_weighed_without_its_data_and_does_not_outlast_them():
     cache = SharedCache(250 * KB)
     data = cache.get("data", block(100))
