@@ -22,7 +22,7 @@ from tests.browser import harness
 PUPILS, CHANGES_EACH = 100, 40
 THINKING = 4.0  # mean seconds between one pupil's changes
 UPLOADS_EVERY = 5  # one pupil in so many works on a file of their own
-CACHE_MB = 1200  # for all replicas together
+CACHE_MB = {1: 1450, 2: 600}  # for each of so many replicas: what 2 GB leave them
 
 
 @dataclass
@@ -119,7 +119,7 @@ def watch(processes, until):
 def hall(replicas, pupils=PUPILS, changes=CHANGES_EACH, seeds=True, stop=False):
     """With `stop`, the replica without the study is killed half-way through."""
     print(f"\n{pupils} sessions, {replicas} replica(s), {seeds=}, {stop=}", flush=True)
-    with harness.replicated(replicas, CACHE_MB / replicas) as (url, servers):
+    with harness.replicated(replicas, CACHE_MB[replicas]) as (url, servers):
         processes, over = [psutil.Process(each.pid) for each in servers], threading.Event()
         for server in servers:  # a server's first page imports the library
             with Pupil(server.url):

@@ -122,15 +122,8 @@ function keptAxis(shown, needed) {
   return contains(shown, needed) && span(needed) >= FILLED * span(shown) ? shown : needed;
 }
 
-// Under a hand that rests, an axis that the marks have left grows, with room to spare.
-function grownAxis(shown, needed) {
-  if (contains(shown, needed)) return shown;
-  if (needed.title.text === "iteration") return needed;
-  const [[low, high], [lowest, highest]] = [shown.range, needed.range];
-  const spare = needed.type === "log" || needed.ticksuffix ? 1 : needed.tickvals ? 1.25 : 2;
-  const range = [Math.min(low, lowest * spare), Math.max(high, highest * spare)];
-  return { ...needed, range, ...(needed.type !== "log" && { dtick: undefined }) };
-}
+// Under a hand that rests, only an axis that the marks have left changes.
+const grownAxis = (shown, needed) => (contains(shown, needed) ? shown : needed);
 
 export class Player {
   // A host that can compute gives `ask`, which takes { frames: true } or { pin: true or false }.
