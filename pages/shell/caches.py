@@ -131,7 +131,8 @@ def weight(value: Any, counted: set[int]) -> int:
 # A simulation's values are read once or twice and are quick to draw again, so they get a small
 # share of their own, where they cannot push out what every change needs.
 draws = SharedCache(0.06 * _MEGABYTES * 2**20)
-shared = SharedCache(0.94 * _MEGABYTES * 2**20)
+eigenpairs = SharedCache(0.01 * _MEGABYTES * 2**20)  # these outlast their data; see lean.py
+shared = SharedCache(0.93 * _MEGABYTES * 2**20)
 
 
 class _Claimant:

@@ -88,7 +88,7 @@ def _problem_key(chosen: Setup) -> Hashable:
 def _problem(chosen: Setup, slot: str) -> Problem:
     def posed() -> Problem:
         made = pose(_dataset(chosen), chosen.settings.for_data)
-        return lean(made) if is_shared(chosen) else made
+        return lean(made, key) if is_shared(chosen) else made
 
     key = _problem_key(chosen)
     if is_shared(chosen) or state.recall("problem", key):

@@ -1,8 +1,10 @@
 """A simulation in the shared cache, without its values.
 
 A fit in wavelets reads only the coefficients, so this halves what a class with a seed each needs.
+When even those have to go, their ordinary PCA stays: it is small, and slow to find again.
 """
 
+from collections.abc import Hashable
 from dataclasses import fields, replace
 from functools import partial
 from typing import Any
@@ -35,11 +37,13 @@ class _LeanDataset(Dataset):
         return len(self.feature_names)
 
 
-def lean(problem: Problem) -> Problem:
-    """The same problem, holding no values that it can do without."""
+def lean(problem: Problem, key: Hashable) -> Problem:
+    """The same problem, holding nothing that it can do without. `key` tells it from others."""
     data = problem.data
     if not (data.simulation and problem.wavelets) or data.left_out:
         return problem
     parts = {each.name: getattr(data, each.name) for each in fields(data)}
     parts["values"] = None
-    return replace(problem, data=_LeanDataset(**parts))
+    made, find = replace(problem, data=_LeanDataset(**parts)), problem.covariance.eigenpairs
+    vars(made)["pca"] = lambda count: caches.eigenpairs.get((key, count), partial(find, count))
+    return made

@@ -14,6 +14,7 @@ from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 import spca_core as sp
 from pages.shell import caches, current, long_work, process, turns
 from pages.shell.caches import SharedCache
+from spca_core.extensions.covariance import DenseCovariance
 from spca_core.studies import compare
 from tests.pages.driver import SMALL, open_app, result_of, run
 
@@ -131,6 +132,16 @@ def test_a_simulation_is_cached_once_and_not_drawn_again_for_a_change(monkeypatc
     run(run(app.slider(key="gamma").set_value(2.0)).slider(key="alpha").set_value(2.0))
 
 
+def test_a_simulation_that_was_dropped_comes_back_without_a_new_pca(monkeypatch):
+    app = open_app(**SMALL, seed=77)
+    before = app.metric[0].value
+    monkeypatch.setattr(caches, "shared", SharedCache(2**30))
+    found, find = [], DenseCovariance.eigenpairs
+    monkeypatch.setattr(DenseCovariance, "eigenpairs", lambda *a: found.append(len(a)) or find(*a))
+    assert run(app).metric[0].value == before
+    assert found == [3]  # on the features of the start, and not on all
+
+
 @pytest.mark.parametrize("source", ["simulation", "upload"])
 def test_compare_refits_only_what_a_change_touches(source, monkeypatch):
     app = open_app("Data", **SMALL, seed=42)
@@ -156,7 +167,7 @@ def upload_a_table(app):
 def test_nothing_of_an_upload_is_shared(monkeypatch):
     app = open_app("Data", **SMALL)
     upload_a_table(app)
-    for name in ("shared", "draws"):
+    for name in ("shared", "draws", "eigenpairs"):
         monkeypatch.setattr(caches, name, None)
     for page in ("Iterations", "Compare"):
         run(run(app.switch_page(f"pages/{page}.py")).slider(key="gamma").set_value(1.2))
