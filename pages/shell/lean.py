@@ -44,6 +44,6 @@ def lean(problem: Problem, key: Hashable) -> Problem:
         return problem
     parts = {each.name: getattr(data, each.name) for each in fields(data)}
     parts["values"] = None
-    made, find = replace(problem, data=_LeanDataset(**parts)), problem.covariance.eigenpairs
+    made, find = replace(problem, data=_LeanDataset(**parts)), problem.pca
     vars(made)["pca"] = lambda count: caches.eigenpairs.get((key, count), partial(find, count))
     return made
