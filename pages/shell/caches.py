@@ -19,7 +19,7 @@ from spca_core.setups import FILE, SIMULATION, Setup
 
 T = TypeVar("T")
 
-_MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1450))
+_MEGABYTES = float(os.environ.get("SPCA_CACHE_MB", 1350))
 _SHARED_CELLS = 2**22  # larger simulations are held only by the session that asked for them
 _CLAIM_LASTS = 300.0  # seconds; a tab that was left open should not outrank one in use
 _OVERHEAD = 100  # bytes of any Python object, roughly

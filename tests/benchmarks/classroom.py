@@ -22,7 +22,7 @@ from tests.browser import harness
 PUPILS, CHANGES_EACH = 100, 40
 THINKING = 4.0  # mean seconds between one pupil's changes
 UPLOADS_EVERY = 5  # one pupil in so many works on a file of their own
-CACHE_MB = {1: 1450, 2: 600}  # for each of so many replicas: what 2 GB leave them
+CACHE_MB = {1: 1350, 2: 600}  # for each of so many replicas: what 2 GB leave them
 
 
 @dataclass
