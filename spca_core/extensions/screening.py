@@ -46,6 +46,7 @@ def screened(
         size_before = len(last.support)
         yield (last := next(algorithm_1(times_s, last, rule, fixed(levels))))
         paused += 1
+        # The block must hold the last Q too, which is wasteful while a dense start thins out.
         if last.change > _CALM or size_before > 2 * len(last.support) or paused <= pause:
             continue
         if len(watched := _near(covariance, basis, product, last)) > most_watched:
