@@ -91,6 +91,8 @@ class Trace:
     def pca_loss(self) -> float | None:
         if self.truth is None:
             return None
+        if self.truth.shape[1] < self.m:  # known without PCA, which is slow among noise
+            return 1.0
         return loss(self.result.problem.pca(self.m).vectors, self.truth)
 
     @cached_property

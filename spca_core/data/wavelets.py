@@ -79,13 +79,13 @@ class WaveletBasis:
         self, signals: Array, mean: Array | float = 0.0, weights: Array | float = 1.0
     ) -> Array:
         """The coefficients of each row of (signals − mean) · weights."""
-        coefficients = np.empty(signals.shape)
+        coefficients = np.empty(signals.shape, order="F")  # a fit gathers a few columns at a time
         kept = slice(None) if len(self.kept) == self.p else self.kept
         for rows in chunks(len(signals), self.p):
-            part = coefficients[rows]
-            np.subtract(signals[rows], mean, out=part)
+            part = np.subtract(signals[rows], mean, dtype=np.float64, order="C")
             part *= weights
             part[:, kept] = self._decompose(part[:, kept])
+            coefficients[rows] = part
         return coefficients
 
     def analyse(self, vectors: Array) -> Array:

@@ -16,6 +16,9 @@ from spca_core.extensions.covariance.prepared import (
 from spca_core.method.arrays import Array, Indices
 from spca_core.method.subspace import nonzero_rows
 
+_FEW_PASSES = 6
+_WORTH_THREADS = 2**22  # cells
+
 
 class DenseCovariance(DataCovariance):
     """`values` is a float32 or float64 array, possibly memory-mapped."""
@@ -58,7 +61,16 @@ class DenseCovariance(DataCovariance):
 
     # BLAS repacks X for a matrix product, which costs more than a second pass.
     def _left_product(self, flat: Any) -> Any:
-        return [row @ self.values for row in flat] if len(flat) == 2 else flat @ self.values
+        values = self.values
+        if not values.flags.f_contiguous or len(flat) == 1:
+            return [row @ values for row in flat] if len(flat) == 2 else flat @ values
+        if len(flat) > _FEW_PASSES or values.size > _WORTH_THREADS:
+            return (values.T @ flat.T).T
+        product = np.empty((len(flat), 1, self.p), values.dtype)
+        rows = np.ascontiguousarray(flat)[:, None]
+        for part in chunks(self.p, self.n, 2 * CHUNK_CELLS):  # the later passes read the cache
+            np.matmul(rows, values[:, part], out=product[..., part])
+        return product[:, 0]
 
     def _right_product(self, thin: Any) -> Any:
         if thin.shape[1] == 2:
