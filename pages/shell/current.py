@@ -104,7 +104,8 @@ def _dataset(chosen: Setup) -> Dataset:
 
 
 def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
-    settings, shown_at = chosen.settings, time.monotonic() + _PROGRESS_AFTER
+    settings, began = chosen.settings, time.monotonic()
+    shown_at = began + _PROGRESS_AFTER
 
     def progress(share: float, text: str) -> None:
         nonlocal shown_at
@@ -120,5 +121,6 @@ def _fit(chosen: Setup, problem_slot: str, status: Any) -> Result:
         posed = _problem(chosen, problem_slot)
         settings, notes = resolve_auto(posed, settings, on_progress=progress)
         fitted = solve(posed, settings, on_step=report)
-    status.empty()
+    if time.monotonic() >= began + _PROGRESS_AFTER:  # each message makes the browser redraw
+        status.empty()
     return replace(fitted, notes=fitted.notes + notes)

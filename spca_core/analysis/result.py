@@ -157,7 +157,7 @@ class Result:
         learnt = self.sparse_step.learnt
         return learnt.noise_variances * self.noise_variance if learnt else None
 
-    @property
+    @cached_property
     def loss(self) -> float | None:
         """The loss against the first m true eigenvectors of simulated data, or None."""
         truth = self.problem.truth

@@ -104,14 +104,15 @@ def key_presses(pages, count):
         print(f"key to picture, {kind} value: {ours:.0f} ms, bare {bare:.0f}, {ours / bare:.2f}×")
 
 
-def drag(page, key, pixels):
+def drag(page, key, *turns):
     """Forty small moves at a steady pace, whether or not the picture keeps up."""
+    path = np.interp(np.linspace(0, len(turns), MOVES + 1), range(len(turns) + 1), [0, *turns])
     page.bring_to_front()
     page.evaluate(PICTURES)
     x, y = harness.grab(page, key)
     began = time.perf_counter()
     for move in range(1, MOVES + 1):
-        page.mouse.move(x + pixels * move / MOVES, y)
+        page.mouse.move(x + path[move], y)
         time.sleep(max(began + move * MOVE_SECONDS - time.perf_counter(), 0))
     taken = time.perf_counter() - began
     pictures = page.evaluate("pictures")
@@ -181,8 +182,9 @@ def changes(browser, bare, presses=15):
         server_cpu([server, other])
         # Each seed is a simulation that nobody has fitted.
         drags = [("gamma", 72)] * 3 + [("alpha", 90)] * 2 + [("m", 45)]
-        for seed, (key, pixels) in enumerate(drags, 1):
-            drag(open_at_rest(browser, f"{server.url}/?seed={seed}"), key, pixels)
+        drags += [("m", 200, 0)] * 2  # m has few stops, so out to the end and back
+        for seed, (key, *turns) in enumerate(drags, 1):
+            drag(open_at_rest(browser, f"{server.url}/?seed={seed}"), key, *turns)
 
 
 def run():
