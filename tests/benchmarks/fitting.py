@@ -21,7 +21,8 @@ def first_block(n=1024, p=2048):
     """The data and truth in the wavelet basis, which is where every method needs them."""
     data = sp.simulate(n, p, spikes=TABLE_2_SPIKES[0])
     wavelets = WaveletBasis.on_all("sym8", p)
-    return wavelets.analyse_rows(data.values), wavelets.analyse(data.truth)
+    by_rows = np.ascontiguousarray(wavelets.analyse_rows(data.values))  # as most arrays come
+    return by_rows, wavelets.analyse(data.truth)
 
 
 def sparse_pca(x, truth, penalty):

@@ -71,6 +71,17 @@ def test_lanczos_on_a_small_share_of_the_features_is_exact(form):
     np.testing.assert_allclose(block @ vectors[features], vectors[features] * values, atol=1e-8)
 
 
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize(("dtype", "error"), [(np.float64, 1e-10), (np.float32, 1e-3)])
+def test_products_of_every_width_are_exact_in_either_memory_order(order, dtype, error):
+    x = counts(330, 700)  # several parts, the last of them short
+    covariance, s = sp.fit(x.astype(dtype, order), m=1).problem.covariance, literal.covariance(x)
+    assert covariance.values.flags[order]
+    for width in range(1, 9):
+        thin = np.random.default_rng(width).standard_normal((700, width))
+        np.testing.assert_allclose(covariance.times(thin), s @ thin, atol=error)
+
+
 def test_the_noise_edge_of_white_noise_is_just_above_marchenko_pastur():
     edge = (1 + np.sqrt(2)) ** 2
     assert edge < noise_edge(np.ones(2000), 1000) < 1.03 * edge

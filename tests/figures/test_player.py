@@ -154,3 +154,19 @@ def test_the_largest_loadings_are_named_in_full_beside_their_own_bars(two_spikes
         lengths, rows = (part[1::3] for part in layer.points[-1])
         drawn = {names[row]: length for row, length in zip(rows, lengths, strict=True)}
         assert drawn == {table.columns[v]: column[v] for v in np.flatnonzero(column)}
+
+
+def test_pca_is_not_run_for_a_loss_that_the_dimensions_decide():
+    result = sp.fit(sp.simulate(200, 300, spikes=[40], signals=["sparse"], k=10), m=3)
+    pca = result.problem.pca
+    pca.cache_clear()
+    assert Trace.of(result).pca_loss == 1
+    assert not pca.cache_info().misses
+    assert sp.subspace_loss(pca(3).vectors, result.data.truth) == 1
+
+
+def test_the_logarithmic_angle_axis_ends_at_a_right_angle():
+    values = sp.simulate(200, 300, spikes=[40], signals=["sparse"], k=10).values
+    axis = animate(sp.fit(values, m=1, start="random")).panels[0].y_axis
+    assert axis["type"] == "log"
+    assert max(axis["tickvals"]) == 90

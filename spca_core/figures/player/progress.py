@@ -118,7 +118,7 @@ def _angles_without_truth(course: Course) -> Panel:
     to_previous = np.maximum(course.trace.angles_to_previous, _SMALLEST_ANGLE)
     drawn = np.log10(np.concatenate([[1.0], to_previous, *map(_to_final, course.traces)], None))
     low, high = np.floor(np.nanmin(drawn)), np.nanmax(drawn)
-    decades = 1 if high - low < 4.5 else 2
+    ticks = [min(10.0**power, 90.0) for power in range(2, -5, -1 if high - low < 4.5 else -2)]
     return Panel(
         "Canonical angles between iterates",
         course.key(swatch("●", ACCENT, "to the last"), swatch("●", NEUTRAL, "to the one before")),
@@ -128,7 +128,7 @@ def _angles_without_truth(course: Course) -> Panel:
             low - 0.1,
             np.ceil(high) + 0.1,
             type="log",
-            dtick=decades,
+            tickvals=ticks,
             tickformat="~g",
             ticksuffix="°",
         ),
