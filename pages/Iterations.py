@@ -1,5 +1,7 @@
 """What is the algorithm doing, step by step?"""
 
+from functools import partial
+
 import streamlit as st
 
 from pages.shell import controls, current, live, show, state
@@ -8,7 +10,7 @@ from pages.shell.sidebar import SLIDERS, held_settings
 from pages.views.component_lists import component_lists
 from pages.views.iterations.guide import READING_THE_PANELS
 from pages.views.iterations.headline import headline
-from pages.views.iterations.player import picture_of, pinned_run, show_player
+from pages.views.iterations.player import pinned_run, show_player
 from pages.views.model_check import show_model_check
 from pages.views.suggestion import suggestion_card
 from spca_core.figures.scree import scree_figure
@@ -22,13 +24,12 @@ def page(request: live.Request) -> None:
         with st.container(key="fit_status"):
             result = current.result()
             ghost = pinned_run(result, request)
-        # Ready before the headline is sent, so that the browser draws both in one pass.
-        picture = picture_of(result, ghost, request) if result.history[0].m else None
-        headline(result)
-        if picture:
-            show_player(picture)
-        else:
-            show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
+        row = st.container(key="headline", horizontal=True, horizontal_alignment="distribute")
+        with live.picture_first(request, then=partial(headline, row, result)):
+            if result.history[0].m:
+                show_player(result, ghost, request)
+            else:
+                show.chart(scree_figure(result.problem, result.settings.alpha), "spectrum")
         show_model_check(result)
     with st.container():
         component_lists(result)

@@ -6,8 +6,8 @@ slider's own report does, which is why the value at release always wins.
 """
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
@@ -25,6 +25,7 @@ T = TypeVar("T")
 
 _STAGE, _FOLLOWER = "stage", "follower"
 _DRAWN = "live_drawn"  # the Setup that all of the page shows; None until a full run has drawn it
+_HEAD_START = 0.06  # seconds
 
 
 class Held(NamedTuple):
@@ -66,6 +67,21 @@ def rerun_only(*fragments: str) -> None:
         st.session_state[_DRAWN] = state.setup()
         with suppress(StreamlitAPIException):  # one is not on the page, so all of it runs
             st.rerun([_STAGE, *fragments])
+
+
+@contextmanager
+def picture_first(request: Request, then: Callable[[], None]) -> Iterator[None]:
+    """The browser lays out all that has come before it paints, so a picture gets a head start.
+
+    Not on a fresh page, where the rest would push it down, nor under a hand, which wants the next.
+    """
+    if request.held or st.session_state[_DRAWN] is None:
+        then()
+        yield
+    else:
+        yield
+        turns.idle(_HEAD_START)
+        then()
 
 
 @cache

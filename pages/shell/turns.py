@@ -39,6 +39,13 @@ def others_waiting() -> int:
     return _count_since(_began, _BRIEF)
 
 
+def idle(seconds: float) -> None:
+    """A pause that nobody else has to sit through."""
+    end = time.monotonic() + seconds
+    while not others_waiting() and (left := end - time.monotonic()) > 0:
+        time.sleep(min(left, PAUSE))
+
+
 def _take_turn() -> None:
     _began[get_ident()] = time.monotonic()
     with _queue, _room:

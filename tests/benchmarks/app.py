@@ -24,17 +24,21 @@ st.plotly_chart(go.Figure(go.Scatter(y=[0, gamma, 1])))
 """
 CHART = ".js-plotly-plot .xtick"
 
-# From the key press to the first paint after the drawn lines have changed.
+# From the key press to the first paint with other lines, and to the first with the page complete.
 WATCH = """() => {
     const drawn = () => [...document.querySelectorAll(".js-line, .marks path")]
         .map((path) => path.getAttribute("d")).join();
     const before = drawn();
-    window.redraw = new Promise((resolve) => addEventListener("keydown", (press) => {
-        const look = () => (drawn() && drawn() !== before)
+    const changed = () => drawn() && drawn() !== before;
+    const app = document.querySelector(".stApp");
+    const complete = () => app.dataset.testScriptState === "notRunning" && changed();
+    const until = (is) => new Promise((resolve) => addEventListener("keydown", (press) => {
+        const look = () => is()
             ? setTimeout(() => resolve(performance.now() - press.timeStamp))
             : requestAnimationFrame(look);
         requestAnimationFrame(look);
     }, { once: true, capture: true }));
+    window.redraw = Promise.all([until(changed), until(complete)]);
 }"""
 
 # Frames drawn in a second, while the player is set to 30.
@@ -100,8 +104,9 @@ def open_at_rest(browser, url):
 def key_presses(pages, count):
     """Up through values that nobody has asked for, then down through the same."""
     for kind, key in (("new", "ArrowRight"), ("shared", "ArrowLeft")):
-        ours, bare = np.median([[redraw(page, key) for page in pages] for _ in range(count)], 0)
-        print(f"key to picture, {kind} value: {ours:.0f} ms, bare {bare:.0f}, {ours / bare:.2f}×")
+        times = np.median([[redraw(page, key) for page in pages] for _ in range(count)], 0)
+        for end, (ours, bare) in zip(("picture", "whole page"), times.T, strict=True):
+            print(f"key to {end}, {kind}: {ours:.0f} ms, bare {bare:.0f}, {ours / bare:.2f}×")
 
 
 def drag(page, key, *turns):

@@ -115,6 +115,16 @@ def test_a_small_step_keeps_the_axes_and_a_large_one_does_not(visit):
         assert (ticks(page) == axes) == keeps
 
 
+def test_the_headline_stays_on_the_page_while_the_picture_goes_first(visit):
+    page = visit(SMALL)
+    player(page)
+    metric = page.get_by_test_id("stMetric").first.element_handle()
+    page.get_by_role("slider", name="γ").press("PageUp")
+    shows(page, fit(gamma=2.1))
+    settle(page)
+    assert metric.evaluate("element => element.isConnected")
+
+
 def test_a_drag_that_ends_where_it_began_changes_nothing(visit):
     page = visit(SMALL + "&n_nonzero=12")
     player(page)

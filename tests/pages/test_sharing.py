@@ -238,6 +238,16 @@ def test_long_work_waits_for_other_sessions_but_is_not_starved(monkeypatch):
     assert done == {False: 100, True: 10}
 
 
+@pytest.mark.parametrize(("arrival", "paused"), [(0, 0), (0.03, 0.04), (9, 0.07)])
+def test_a_pause_ends_when_someone_else_is_waiting(arrival, paused, monkeypatch):
+    slept = []
+    monkeypatch.setattr(turns.time, "monotonic", lambda: sum(slept))
+    monkeypatch.setattr(turns.time, "sleep", slept.append)
+    monkeypatch.setattr(turns, "others_waiting", lambda: sum(slept) >= arrival)
+    turns.idle(0.07)
+    assert sum(slept) == pytest.approx(paused)
+
+
 def test_slow_fits_do_not_keep_the_next_one_waiting_for_their_end():
     over, inside = threading.Event(), threading.Semaphore(0)
 

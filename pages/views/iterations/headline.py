@@ -1,6 +1,7 @@
 """The row of headline numbers above the player."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pages.views import metrics
 from spca_core.analysis import Result
@@ -8,8 +9,8 @@ from spca_core.analysis.trace import Trace
 from spca_core.analysis.verdict import STOP_EXPLANATIONS, STOP_LABELS
 
 
-def headline(result: Result) -> None:
-    with st.container(key="headline", horizontal=True, horizontal_alignment="distribute"):
+def headline(row: DeltaGenerator, result: Result) -> None:
+    with row:
         _accuracy(result)
         metrics.selected(result)
         st.metric("Iterations", result.n_iter, help="Steps after the start.", width="content")

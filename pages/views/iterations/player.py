@@ -52,8 +52,8 @@ def pinned_run(result: Result, request: live.Request) -> Ghost | None:
     return None
 
 
-def picture_of(result: Result, ghost: Ghost | None, request: live.Request) -> bytes:
-    """For `show_player`. `result` is the session's current fit."""
+def show_player(result: Result, ghost: Ghost | None, request: live.Request) -> None:
+    """`result` is the session's current fit."""
     key, still = (current.fit_key(), ghost and current.fit_key(ghost.setup)), not request.frames
 
     def drawn() -> bytes:
@@ -65,18 +65,14 @@ def picture_of(result: Result, ghost: Ghost | None, request: live.Request) -> by
         "pinned": ghost and _comparison(ghost, result),
     }
     animation = staged("still" if still else "animation", key, drawn)
-    # As bytes, since text would be wrapped in JSON once more.
-    return json.dumps(about).encode() + b"\n" + animation
-
-
-def show_player(picture: bytes) -> None:
     mount = st.components.v2.component(
         "spca_player",
         html='<div class="spca-player"><div class="stage"></div></div>',
         js=_MOUNT,
         isolate_styles=False,
     )
-    mount(key="player", data=picture)
+    # As bytes, since text would be wrapped in JSON once more.
+    mount(key="player", data=json.dumps(about).encode() + b"\n" + animation)
 
 
 def _comparison(ghost: Ghost, result: Result) -> str:
