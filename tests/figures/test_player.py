@@ -170,3 +170,4 @@ def test_the_logarithmic_angle_axis_ends_at_a_right_angle():
     axis = animate(sp.fit(values, m=1, start="random")).panels[0].y_axis
     assert axis["type"] == "log"
     assert max(axis["tickvals"]) == 90
+    assert axis["ticktext"][0] == "90°"

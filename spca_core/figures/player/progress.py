@@ -129,8 +129,7 @@ def _angles_without_truth(course: Course) -> Panel:
             np.ceil(high) + 0.1,
             type="log",
             tickvals=ticks,
-            tickformat="~g",
-            ticksuffix="°",
+            ticktext=[f"{tick:g}°" for tick in ticks],
         ),
         course.ghost(lambda pinned: _to_final(pinned)[:, 0])
         + _angle_layers(course, to_previous, NEUTRAL)
