@@ -61,15 +61,18 @@ class DenseCovariance(DataCovariance):
 
     # BLAS repacks X for a matrix product, which costs more than a second pass.
     def _left_product(self, flat: Any) -> Any:
-        values = self.values
-        if not values.flags.f_contiguous or len(flat) == 1:
-            return [row @ values for row in flat] if len(flat) == 2 else flat @ values
-        if len(flat) > _FEW_PASSES or values.size > _WORTH_THREADS:
-            return (values.T @ flat.T).T
-        product = np.empty((len(flat), 1, self.p), values.dtype)
+        values, by_columns = self.values, self.values.flags.f_contiguous
+        if by_columns and 1 < len(flat) <= _FEW_PASSES and values.size <= _WORTH_THREADS:
+            return self._left_product_in_parts(flat)
+        if len(flat) == 2:
+            return [row @ values for row in flat]
+        return (values.T @ flat.T).T if by_columns else flat @ values
+
+    def _left_product_in_parts(self, flat: Any) -> Any:
+        product = np.empty((len(flat), 1, self.p), self.values.dtype)
         rows = np.ascontiguousarray(flat)[:, None]
         for part in chunks(self.p, self.n, 2 * CHUNK_CELLS):  # the later passes read the cache
-            np.matmul(rows, values[:, part], out=product[..., part])
+            np.matmul(rows, self.values[:, part], out=product[..., part])
         return product[:, 0]
 
     def _right_product(self, thin: Any) -> Any:
